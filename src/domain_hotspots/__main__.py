@@ -1,0 +1,3 @@
+from domain_hotspots._cli import main
+
+main(prog_name="domain-hotspots")

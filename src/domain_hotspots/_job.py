@@ -1,0 +1,30 @@
+"""What every workflow job shares: its log, and how it fails."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from domain_hotspots._errors import UserError
+
+logger = logging.getLogger("domain_hotspots")
+
+
+@contextmanager
+def job(log: str) -> Iterator[None]:
+    """Log everything to the file `log`, and warnings and errors to the terminal as well."""
+    to_file = logging.FileHandler(log, mode="w", encoding="utf-8")
+    to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    to_terminal = logging.StreamHandler()
+    to_terminal.setLevel(logging.WARNING)
+    to_terminal.setFormatter(logging.Formatter("%(levelname)s: %(message)s"))
+    logging.basicConfig(handlers=[to_file, to_terminal], force=True)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    except (UserError, OSError) as error:
+        logger.error("%s", error)
+        sys.exit(2)
+    except Exception:
+        logger.exception("This is a bug in domain-hotspots. Please report it, with this log.")
+        sys.exit(1)
