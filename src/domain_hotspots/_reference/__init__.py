@@ -1,0 +1,1 @@
+"""What mutations are placed on: proteins, gene names, transcripts, the genome and domains."""

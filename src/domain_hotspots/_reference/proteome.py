@@ -1,0 +1,35 @@
+"""The reference proteins, on which every residue is numbered."""
+
+import re
+from dataclasses import dataclass
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._reference.fasta import read_protein_fasta
+
+_UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
+# As UniProt, Ensembl and NCBI write it.
+_GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
+
+
+@dataclass(frozen=True, slots=True)
+class Protein:
+    accession: str
+    gene: str | None
+    sequence: str
+
+
+def read_proteome(path: StrPath) -> list[Protein]:
+    """Read a FASTA file in its own order.
+
+    The accession is that of a UniProt header (`>sp|P01116|RASK_HUMAN ... GN=KRAS`), and
+    otherwise the header's first word.
+    """
+    proteins: dict[str, Protein] = {}
+    for header, sequence in read_protein_fasta(path):
+        uniprot, gene = _UNIPROT_NAME.match(header), _GENE.search(header)
+        accession = uniprot[1] if uniprot else header.split()[0]
+        if accession in proteins:
+            raise UserError(f"{path} holds {accession} twice. Give each protein its own name.")
+        proteins[accession] = Protein(accession, gene[1] if gene else None, sequence)
+    return list(proteins.values())
