@@ -1,0 +1,1 @@
+"""Mutation files of every dialect, read into one typed table."""

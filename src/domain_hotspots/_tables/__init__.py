@@ -1,0 +1,1 @@
+"""Opening tables as people save them. Imports only the standard library."""

@@ -1,0 +1,182 @@
+"""The bytes of a plain or compressed file, within limits. Content decides, never the name."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from domain_hotspots._errors import UserError
+
+StrPath = str | os.PathLike[str]
+
+MAX_LINE_BYTES = 16 * 2**20
+MAX_BYTES = 64 * 2**30
+# Real tables shrink 5 to 40 times. The ratio gives a bomb away long before MAX_BYTES would.
+MAX_RATIO = 200
+RATIO_APPLIES_FROM = 256 * 2**20
+
+_BLOCK = 2**20
+_MAX_LAYERS = 3
+_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
+
+
+@contextmanager
+def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
+    """Yield the content of a plain, gzip, bgzip, bzip2, xz or one-file zip file."""
+    with ExitStack() as stack:
+        stream = file = stack.enter_context(_open(path))
+        for _ in range(_MAX_LAYERS):
+            inner = _unpack(stream, path, stack, on_disk=stream is file and file.seekable())
+            if inner is None:
+                break
+            stream = io.BufferedReader(_Unpacked(stack.enter_context(inner), file, path), _BLOCK)
+        yield io.BufferedReader(_Limited(stream, path), _BLOCK)
+
+
+def is_workbook(path: StrPath) -> bool:
+    if not Path(path).is_file():
+        return False
+    with _open(path) as file:
+        if file.read(4) != b"PK\x03\x04":
+            return False
+        with _open_zip(file, path) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+
+
+def check_size(unpacked: int, packed: int, path: StrPath) -> None:
+    if unpacked > MAX_BYTES:
+        raise UserError(
+            f"{path}: holds more than the limit of {MAX_BYTES >> 30} GiB. Split it into parts."
+        )
+    if unpacked > max(RATIO_APPLIES_FROM, MAX_RATIO * packed):
+        raise UserError(
+            f"{path}: decompresses to more than the limit of {MAX_RATIO} times its size, which no "
+            "real table does. If you trust the file, unpack it yourself."
+        )
+
+
+def damaged(path: StrPath, error: object) -> UserError:
+    return UserError(
+        f"{path}: the archive is truncated or damaged ({error}). Download or copy it again."
+    )
+
+
+def _open(path: StrPath) -> io.BufferedReader:
+    try:
+        return io.BufferedReader(io.FileIO(path), _BLOCK)
+    except FileNotFoundError:
+        raise UserError(f"{path}: no such file. Check the path.") from None
+    except IsADirectoryError:
+        raise UserError(f"{path}: is a folder. Name a file in it.") from None
+    except PermissionError:
+        raise UserError(f"{path}: permission denied. Make the file readable.") from None
+
+
+def _unpack(stream: io.BufferedReader, path: StrPath, stack: ExitStack, on_disk: bool) -> Any:
+    """Open the next layer of `stream`, or return None if it is not compressed."""
+    magic = stream.peek(16)[:16]
+    if magic.startswith(b"\x1f\x8b"):
+        if on_disk and magic[12:14] == b"BC":
+            _check_bgzf_end(stream, path)
+        return gzip.GzipFile(fileobj=stream)
+    if magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
+        return bz2.BZ2File(stream)
+    if magic.startswith(b"\xfd7zXZ\x00"):
+        return lzma.LZMAFile(stream)
+    if on_disk and magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _only_member(stack.enter_context(_open_zip(stream, path)), path)
+    return None
+
+
+def _check_bgzf_end(file: io.BufferedReader, path: StrPath) -> None:
+    """A bgzip file cut between two blocks is still valid gzip: only its last block tells."""
+    file.seek(max(0, file.seek(0, os.SEEK_END) - len(_BGZF_END)))
+    if file.read() != _BGZF_END:
+        raise damaged(path, "bgzip's end marker is missing")
+    file.seek(0)
+
+
+def _open_zip(file: io.BufferedReader, path: StrPath) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(file)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
+        raise damaged(path, "the zip directory is unreadable") from error
+
+
+def _only_member(archive: zipfile.ZipFile, path: StrPath) -> Any:
+    if "xl/workbook.xml" in archive.namelist():
+        raise UserError(f"{path}: is an Excel workbook, but text is needed here. Save it as text.")
+    # macOS adds __MACOSX/._name and .DS_Store to every zip.
+    members = [
+        member
+        for member in archive.infolist()
+        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+    ]
+    if len(members) != 1:
+        names = ", ".join(member.filename for member in members[:5]) or "none"
+        raise UserError(
+            f"{path}: the zip archive holds {len(members)} files ({names}), not one. "
+            "Unpack it, and name the file or folder that you mean."
+        )
+    check_size(members[0].file_size, members[0].compress_size, path)
+    try:
+        return archive.open(members[0])
+    except RuntimeError as error:  # A password, or a method that Python lacks.
+        raise UserError(f"{path}: cannot be unzipped here ({error}). Unpack it first.") from error
+    except (*_DAMAGE, ValueError, OSError) as error:
+        raise damaged(path, error) from error
+
+
+class _Unpacked(io.RawIOBase):
+    """One layer of decompression, whose failures are the user's to mend."""
+
+    def __init__(self, stream: Any, file: io.BufferedReader, path: StrPath) -> None:
+        self._stream, self._file, self._path = stream, file, path
+        self._size = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            size = self._stream.readinto(buffer)
+        except (*_DAMAGE, OSError) as error:
+            raise damaged(self._path, error) from error
+        self._size += size
+        packed = self._file.tell() if self._file.seekable() else self._size
+        check_size(self._size, packed, self._path)
+        return size
+
+
+class _Limited(io.RawIOBase):
+    """Refuses an endless line before anybody tries to hold it in memory."""
+
+    def __init__(self, stream: io.BufferedReader, path: StrPath) -> None:
+        self._stream, self._path = stream, path
+        self._size = self._line = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        block = self._stream.read(min(len(buffer), _BLOCK))
+        buffer[: len(block)] = block
+        self._size += len(block)
+        check_size(self._size, self._size, self._path)
+        end = block.rfind(b"\n")
+        end = max(end, block.rfind(b"\r", end + 1))
+        self._line = self._line + len(block) if end < 0 else len(block) - end - 1
+        if self._line > MAX_LINE_BYTES:
+            raise UserError(
+                f"{self._path}: has a line longer than the limit of {MAX_LINE_BYTES >> 20} MiB. "
+                "Check that it is a text file with one row per line."
+            )
+        return len(block)
