@@ -1,0 +1,1 @@
+"""Merging the calls into the tables that people read."""

@@ -1,0 +1,48 @@
+"""The cohort sheet: which sources make up each cohort."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from domain_hotspots._config.schema import Schema, checked
+from domain_hotspots._errors import UserError
+from domain_hotspots._tables.records import read_records
+
+_ENDINGS = re.compile(r"(\.(maf|vcf|tsv|txt|csv|xlsx|gz|bgz|zip|tar))+$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    where: str  # For messages, such as "cohorts.tsv, line 3".
+    folder: Path  # Paths that the working directory lacks are sought here.
+    cohort: str
+    source: str
+    samples: str | None = None
+    select: str | None = None
+
+
+def read_sheet(cohorts: str | list[str], schema: Schema) -> list[SheetRow]:
+    """The rows of the sheet `cohorts`, or one row for each source if it is a list."""
+    if isinstance(cohorts, list):
+        return [SheetRow("cohorts", Path(), _cohort_name(source), source) for source in cohorts]
+    path = Path(cohorts).expanduser()
+    if not path.is_file():
+        raise UserError(
+            f"config: the cohort sheet {cohorts} does not exist. 'cohorts' names a table with the "
+            f"columns cohort and source, or is a list of sources, as in [{cohorts}]."
+        )
+    required = schema["required"]
+    optional = [name for name in schema["properties"] if name not in required]
+    rows = []
+    for record in read_records(path, required, optional):
+        where = f"{cohorts}, line {record.line}"
+        cells = {name: cell for name, cell in record.fields.items() if cell}
+        rows.append(SheetRow(where, path.parent, **checked(cells, schema, where)))
+    if not rows:
+        raise UserError(f"{cohorts}: the sheet lists no cohort. Add a row under the header.")
+    return rows
+
+
+def _cohort_name(source: str) -> str:
+    last = re.split(r"[/:]", source.rstrip("/"))[-1]
+    return _ENDINGS.sub("", last) or source

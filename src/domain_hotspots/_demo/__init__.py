@@ -1,0 +1,1 @@
+"""The synthetic demo: a small proteome and cohorts with planted hotspots, from a seed."""

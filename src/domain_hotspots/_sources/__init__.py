@@ -1,0 +1,1 @@
+"""Where each cohort's files are, or will be once downloaded."""

@@ -1,0 +1,45 @@
+import time
+from pathlib import Path
+
+import yaml
+from snakemake.exceptions import WorkflowError
+
+from domain_hotspots import UserError
+from domain_hotspots._catalogue.announce import print_summary
+from domain_hotspots._config.jobs import fingerprint, growing, slug
+from domain_hotspots._config.reference import resolve_reference
+from domain_hotspots._config.schema import load_schema
+from domain_hotspots._config.settings import complete_config
+from domain_hotspots._config.sheet import read_sheet
+from domain_hotspots._demo.layout import DemoLayout
+from domain_hotspots._sources.resolve import resolve_sources
+
+
+def bundled(name):
+    """A file of this workflow, named from the project's root. It works in a module too."""
+    return Path(workflow.source_path(f"../../{name}"))
+
+
+def schema(name):
+    return load_schema(name, lambda file: bundled(f"workflow/schemas/{file}"))
+
+
+def bundled_yaml(name):
+    return yaml.safe_load(bundled(name).read_text(encoding="utf-8"))
+
+
+STARTED = time.time()
+
+try:
+    config = complete_config(config, bundled_yaml("config/config.yaml"), schema("config"))
+    RESULTS = Path(config["results"])
+    WORK = RESULTS / "work"
+    LOGS = RESULTS / "logs"
+    DEMO = DemoLayout(bundled_yaml("resources/demo.yaml"), RESULTS / "synthetic-input")
+    REFERENCE = resolve_reference(config, DEMO)
+    if "cohorts" in config:
+        SOURCES = resolve_sources(read_sheet(config["cohorts"], schema("cohorts")), config)
+    else:
+        SOURCES = DEMO.sources
+except UserError as error:
+    raise WorkflowError(str(error)) from None

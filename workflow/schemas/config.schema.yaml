@@ -1,0 +1,53 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of a domain-hotspots run.
+type: object
+additionalProperties: false
+properties:
+  cohorts:
+    description: The cohort sheet, or a list of sources that are a cohort each.
+    type: [string, array]
+    minLength: 1
+    minItems: 1
+    items: { type: string, minLength: 1 }
+  reference:
+    $ref: reference.schema.yaml
+  results:
+    description: The output folder.
+    type: string
+    minLength: 1
+  mutations:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      classes:
+        description: The classes of mutation that are counted.
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items:
+          enum: [missense, silent, nonsense, inframe, frameshift]
+        default: [missense]
+      keep_filters:
+        description: FILTER values that do not drop a row, besides PASS. "*" keeps every row.
+        type: array
+        items: { type: string }
+        default: [wga, native_wga_mix, nonpreferredpair, gapfiller]
+  fdr:
+    description: The false discovery rate of the calibrated catalogue.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.05
+  two_stage:
+    $ref: two_stage.schema.yaml
+  reading:
+    $ref: reading.schema.yaml
+  download:
+    $ref: download.schema.yaml
+  report:
+    $ref: report.schema.yaml
+  simulation:
+    $ref: simulation.schema.yaml
+  paper:
+    $ref: paper.schema.yaml
