@@ -2,7 +2,6 @@ import os
 
 import pytest
 from hypothesis import settings
-
 from support.commands import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)

@@ -1,0 +1,73 @@
+"""Walking the alignments, to find the domain column of every aligned residue."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._output.tables import write_parquet
+from domain_hotspots._reference.alignments import Alignment, read_alignments, write_alignments
+
+
+def index_columns(
+    tables: Sequence[StrPath],
+    proteins: StrPath,
+    *,
+    alignments: StrPath,
+    domains: StrPath,
+    columns: StrPath,
+) -> None:
+    """Check and join alignments tables, and write what later stages look up."""
+    proteome = pd.read_parquet(proteins)
+    sequences = dict(zip(proteome["protein"], proteome["sequence"], strict=True))
+    hits = [hit for table in tables for hit in read_alignments(table, sequences)]
+    if not hits:
+        raise UserError(
+            f"{', '.join(map(str, tables))}: no domain lies in any protein of the proteome. "
+            "Check that both name proteins alike, and are of one species."
+        )
+    hits = sorted(set(hits), key=lambda hit: (hit.domain, hit.protein, hit.protein_start))
+    write_alignments(hits, alignments)
+    models = {hit.domain: (hit.domain, hit.domain_name, hit.model_length) for hit in hits}
+    write_parquet(
+        pd.DataFrame(list(models.values()), columns=["domain", "domain_name", "model_length"]),
+        domains,
+    )
+    write_parquet(walk(hits), columns)
+
+
+def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
+    """One row per residue within a domain. `position` is null where it is an insertion."""
+    letters = np.frombuffer("".join(hit.alignment for hit in hits).encode("ascii"), np.uint8)
+    lengths = np.array([len(hit.alignment) for hit in hits])
+    owner = np.repeat(np.arange(len(hits), dtype=np.int32), lengths)
+    is_residue = letters != ord("-")
+    is_column = letters < ord("a")
+
+    def number(advances: np.ndarray, starts: list[int]) -> np.ndarray:
+        running = np.cumsum(advances, dtype=np.int32)
+        before = (running - advances)[np.cumsum(lengths) - lengths]
+        return (running + (np.array(starts, np.int32) - 1 - before)[owner])[is_residue]
+
+    position = number(is_column, [hit.model_start for hit in hits])
+    walked = pd.DataFrame(
+        {
+            "domain": pd.Categorical([hit.domain for hit in hits]).take(owner[is_residue]),
+            "position": pd.arrays.IntegerArray(position, ~is_column[is_residue]),
+            "protein": pd.Categorical([hit.protein for hit in hits]).take(owner[is_residue]),
+            "residue": number(is_residue, [hit.protein_start for hit in hits]),
+        }
+    )
+    # Overlapping hits to one model may agree on a residue, which must still count once.
+    return walked.drop_duplicates(ignore_index=True) if _overlap(hits) else walked
+
+
+def _overlap(hits: Sequence[Alignment]) -> bool:
+    ends: dict[tuple[str, str], int] = {}
+    for hit in sorted(hits, key=lambda hit: hit.protein_start):
+        if hit.protein_start <= ends.get((hit.domain, hit.protein), 0):
+            return True
+        ends[hit.domain, hit.protein] = hit.protein_end
+    return False
