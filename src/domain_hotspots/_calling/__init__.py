@@ -1,0 +1,1 @@
+"""From counts per domain column to calls."""

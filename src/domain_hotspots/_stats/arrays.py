@@ -1,0 +1,62 @@
+"""Array types, and rows of unequal length held in one flat array."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+# Few enough for the intermediate arrays of a formula to stay in the processor's cache.
+_CELLS_AT_ONCE = 20_000
+
+
+class Ragged:
+    """The layout of non-empty rows laid end to end.
+
+    Without padding, a row's sum depends on that row alone, down to the last bit. That is what
+    keeps a domain's result the same in any batch.
+    """
+
+    def __init__(self, lengths: Ints) -> None:
+        self.lengths = lengths
+        self.starts = np.cumsum(lengths) - lengths
+
+    def rows(self) -> Ints:
+        """The row of each cell."""
+        return self.spread(np.arange(len(self.lengths)))
+
+    def columns(self) -> Ints:
+        """The place of each cell in its row, from 0."""
+        return np.arange(self.lengths.sum()) - self.spread(self.starts)
+
+    def spread(self, per_row: NDArray[Any]) -> NDArray[Any]:
+        return per_row.repeat(self.lengths)
+
+    def sum(self, cells: NDArray[Any]) -> NDArray[Any]:
+        return np.add.reduceat(cells, self.starts)
+
+    def min(self, cells: NDArray[Any]) -> NDArray[Any]:
+        return np.minimum.reduceat(cells, self.starts)
+
+    def max(self, cells: NDArray[Any]) -> NDArray[Any]:
+        return np.maximum.reduceat(cells, self.starts)
+
+    def logsumexp(self, cells: Floats) -> Floats:
+        top = self.max(cells)
+        return top + np.log(self.sum(np.exp(cells - self.spread(top))))
+
+    def cumsum(self, cells: NDArray[Any]) -> NDArray[Any]:
+        """Running sums within rows. Only for integers are they the same in any batch."""
+        running = np.cumsum(cells)
+        return running - self.spread((running - cells)[self.starts])
+
+
+def batches(lengths: Ints) -> Iterator[slice]:
+    """Split rows of these lengths into runs that are quick to work on together."""
+    _, firsts = np.unique(np.cumsum(lengths) // _CELLS_AT_ONCE, return_index=True)
+    return (slice(first, last) for first, last in pairwise([*firsts, len(lengths)]))
