@@ -1,0 +1,59 @@
+"""The paper's procedures on a table of counts."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._stats.method import Method
+from domain_hotspots._stats.procedures import OK, fit_and_call
+
+_STAGES = pd.CategoricalDtype(["lfdr", "screening"])
+
+
+def call_domains(counts: pd.DataFrame, **settings: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Fit and call every domain of `counts`, which has a row per position, zeros included.
+
+    `settings` are the fields of `Method`. Returns the rows of domains.tsv, sorted by domain, and
+    `counts` with each position's statistics. `stage` is "screening" where the count reaches D,
+    "lfdr" where it does not but its local FDR is below alpha, and missing where there is no call.
+    No domain's result depends on the others.
+    """
+    method = Method(**settings)
+    codes, names = pd.factorize(counts["domain"].astype("str"), sort=True)
+    count = counts["count"].to_numpy(dtype=np.int64)
+    fits, calls = fit_and_call(count, codes, method)
+
+    def called(positions: np.ndarray) -> np.ndarray:
+        return np.bincount(codes[positions], minlength=len(names))
+
+    domains = pd.DataFrame(
+        {
+            "domain": names,
+            "N": fits.size,
+            "K": fits.largest,
+            "model": method.model,
+            "cutoff_rule": method.cutoff_rule,
+            "eta": fits.eta if method.zero_inflated else np.nan,
+            "lambda": fits.lam,
+            "theta": fits.theta if method.dispersed else np.nan,
+            "pi0": fits.pi0,
+            "C": pd.array(fits.cutoff, dtype="Int64"),
+            "D": pd.array(fits.threshold, dtype="Int64"),
+            "one_stage": called(calls.one_stage),
+            "two_stage": called(calls.two_stage),
+            "storey": called(calls.storey),
+            "status": pd.array(fits.status, dtype="str"),
+            "converged": pd.arrays.BooleanArray(fits.converged, mask=fits.status != OK),
+        }
+    )
+    stage = np.where(calls.two_stage, count >= fits.threshold[codes], -1)
+    positions = counts.assign(
+        lfdr=calls.lfdr,
+        p_value_two_stage=calls.p_value,
+        one_stage=calls.one_stage,
+        two_stage=calls.two_stage,
+        storey=calls.storey,
+        stage=pd.Categorical.from_codes(stage, dtype=_STAGES),
+    )
+    return domains, positions

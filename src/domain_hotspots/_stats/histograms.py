@@ -1,0 +1,65 @@
+"""Counts as the method sees them: how many positions of each domain have each count."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from domain_hotspots._stats.arrays import Bools, Ints, Ragged
+from domain_hotspots._stats.method import MAX_CUTOFF
+
+
+@dataclass(frozen=True)
+class Histograms:
+    """One row of bins per domain. Only counts that occur have a bin, and they ascend."""
+
+    bins: Ragged
+    count: Ints
+    positions: Ints
+
+    @classmethod
+    def of(cls, counts: Ints, domains: Ints) -> tuple[Self, Ints]:
+        """The histograms of domains numbered 0, 1, ... without gaps, and each position's bin."""
+        distinct, rank = np.unique(counts, return_inverse=True)
+        keys, bin_of, positions = np.unique(
+            domains * len(distinct) + rank, return_inverse=True, return_counts=True
+        )
+        domain, rank = np.divmod(keys, len(distinct))
+        return cls(Ragged(np.bincount(domain)), distinct[rank], positions), bin_of
+
+    def select(self, domains: Bools) -> Self:
+        kept = self.bins.spread(domains)
+        return type(self)(
+            Ragged(self.bins.lengths[domains]), self.count[kept], self.positions[kept]
+        )
+
+    @cached_property
+    def size(self) -> Ints:
+        """The paper's N."""
+        return self.bins.sum(self.positions)
+
+    @cached_property
+    def smallest(self) -> Ints:
+        return self.bins.min(self.count)
+
+    @cached_property
+    def largest(self) -> Ints:
+        """The paper's K."""
+        return self.bins.max(self.count)
+
+    @cached_property
+    def small(self) -> tuple[Ragged, Ints]:
+        """The paper's n_j for every j, from 0 to the last that a cut-off may reach."""
+        layout = Ragged(np.minimum(self.largest, MAX_CUTOFF) + 1)
+        positions = np.zeros(layout.lengths.sum(), dtype=np.int64)
+        reached = self.count <= MAX_CUTOFF
+        positions[(self.bins.spread(layout.starts) + self.count)[reached]] = self.positions[reached]
+        return layout, positions
+
+    def truncated(self, domain: Ints, cutoff: Ints) -> tuple[Ragged, Ints, Ints]:
+        """One row for each pair of a domain and a cut-off: its layout, j = 0..C, and n_j."""
+        small, positions = self.small
+        layout = Ragged(cutoff + 1)
+        j = layout.columns()
+        return layout, j, positions[layout.spread(small.starts[domain]) + j]
