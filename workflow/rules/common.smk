@@ -1,6 +1,8 @@
 import time
+from dataclasses import asdict
 from pathlib import Path
 
+import snakemake
 import yaml
 from snakemake.exceptions import WorkflowError
 
@@ -43,3 +45,10 @@ try:
         SOURCES = DEMO.sources
 except UserError as error:
     raise WorkflowError(str(error)) from None
+
+COHORTS = list(dict.fromkeys(source.cohort for source in SOURCES))
+
+
+scattergather:
+    domains=2,
+    profiles=2 if config["reference"] == "demo" else 8,

@@ -33,6 +33,12 @@ properties:
         type: array
         items: { type: string }
         default: [wga, native_wga_mix, nonpreferredpair, gapfiller]
+      min_usable:
+        description: Stop if the filter, or placing, leaves less than this share of a cohort.
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 0.1
   fdr:
     description: The false discovery rate of the calibrated catalogue.
     type: number

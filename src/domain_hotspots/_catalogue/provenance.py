@@ -1,0 +1,59 @@
+"""provenance.json: what went into a run, so that it can be cited and repeated."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from domain_hotspots._output.atomic import StrPath, write_text
+from domain_hotspots._version import __version__
+
+# Raise this, and migrate, when a stored file changes so that this code could not read the old one.
+FORMAT_VERSION = 1
+
+_LIBRARIES = ["biopython", "numpy", "pandas", "pyarrow", "pyhmmer", "pysam", "scipy"]
+
+
+def write_provenance(
+    output: StrPath,
+    *,
+    settings: Mapping[str, Any],
+    snakemake_version: str,
+    sources: Sequence[Mapping[str, Any]],
+    read_tables: Sequence[StrPath],
+    **files: str | Sequence[str],
+) -> None:
+    """`files` holds the inputs other than mutations, by their role."""
+    inputs = {
+        (entry["path"], "mutations"): {"role": "mutations", **entry}
+        for table in read_tables
+        for entry in json.loads(pq.read_metadata(table).metadata[b"inputs"])
+    }
+    for role, paths in files.items():
+        for path in [paths] if isinstance(paths, str) else paths:
+            inputs[path, role] = {"role": role, **_checksum(Path(path))}
+    record = {
+        "format_version": FORMAT_VERSION,
+        "synthetic": settings["reference"] == "demo",
+        "versions": {
+            "domain-hotspots": __version__,
+            "python": platform.python_version(),
+            "snakemake": snakemake_version,
+            **{name: version(name) for name in _LIBRARIES},
+        },
+        "settings": settings,
+        "sources": sources,
+        "inputs": list(inputs.values()),
+    }
+    write_text(json.dumps(record, indent=2) + "\n", output)
+
+
+def _checksum(path: Path) -> dict[str, str | int]:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"path": str(path), "sha256": digest, "bytes": path.stat().st_size}

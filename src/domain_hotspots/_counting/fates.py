@@ -1,0 +1,74 @@
+"""The fate of every row: counted, or the first reason why not."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._counting.filters import fails_filter
+from domain_hotspots._placing.fates import FATES as PLACING_FATES
+from domain_hotspots._reading.fates import FATES as READING_FATES
+
+# In the order in which they are tried.
+FATES = {
+    **READING_FATES,
+    "failed_filter": "FILTER holds a reason that is not in `mutations.keep_filters`",
+    "other_class": "Its class is not in `mutations.classes`",
+    **PLACING_FATES,
+    "outside_domain": "Placed on a residue that lies in no domain",
+    "domain_insertion": "Placed within a domain, on a residue that fills no column of it",
+    "duplicate": "An earlier row has the same patient and residue",
+    "counted": "Counted in a domain column",
+}
+
+
+def passes_filter(rows: pd.DataFrame, keep: Collection[str]) -> pd.Series:
+    verdicts = rows["filter"].dropna().unique()
+    return ~rows["filter"].isin([v for v in verdicts if fails_filter(v, keep)])
+
+
+def settle_fates(
+    rows: pd.DataFrame, columns: pd.DataFrame, classes: Collection[str], keep: Collection[str]
+) -> pd.Categorical:
+    """One fate for each placed row. `columns` is the alignments' walk."""
+    codes = np.full(len(rows), -1, np.int8)
+    names = [str(name) for name in FATES]
+
+    def settle(fate: str, applies: pd.Series | np.ndarray) -> None:
+        codes[(codes < 0) & np.asarray(applies)] = names.index(fate)
+
+    for fate in READING_FATES:
+        settle(fate, rows["fate"] == fate)
+    settle("failed_filter", ~passes_filter(rows, keep))
+    # A row with no class is one that had only coordinates, and placing has said what went wrong.
+    settle("other_class", ~rows["class"].isin(classes) & rows["class"].notna())
+    for fate in PLACING_FATES:
+        settle(fate, rows["fate"] == fate)
+    if rows["residue"][codes < 0].isna().any():
+        raise AssertionError("Placing left rows with neither a residue nor a fate.")
+
+    proteins = columns["protein"].cat.categories
+    site, aligned = _sites(rows, proteins), _sites(columns, proteins)
+    settle("outside_domain", ~pd.Series(site).isin(aligned))
+    settle("domain_insertion", ~pd.Series(site).isin(aligned[columns["position"].notna()]))
+    repeated = np.zeros(len(rows), bool)
+    repeated[codes < 0] = rows.loc[codes < 0, ["patient", "protein", "residue"]].duplicated()
+    settle("duplicate", repeated)
+    settle("counted", codes < 0)
+    return pd.Categorical.from_codes(codes, pd.Index(names))
+
+
+def tally_fates(cohort: pd.Series, fate: pd.Series, cohorts: Collection[str]) -> pd.DataFrame:
+    """Rows per cohort and fate. Every cohort has a line for `counted`, even an empty one."""
+    rows = fate.groupby([cohort, fate], observed=True).size().to_dict()
+    rows = {(name, "counted"): 0 for name in cohorts} | rows
+    table = pd.DataFrame([(*key, n) for key, n in rows.items()], columns=["cohort", "fate", "rows"])
+    return table.sort_values(
+        ["cohort", "rows", "fate"], ascending=[True, False, True], ignore_index=True
+    )
+
+
+def _sites(table: pd.DataFrame, proteins: pd.Index) -> np.ndarray:
+    """One integer for each pair of protein and residue."""
+    protein = table["protein"].cat.set_categories(proteins).cat.codes.to_numpy(np.int64)
+    return (protein << 32) + table["residue"].to_numpy(np.int64, na_value=0)

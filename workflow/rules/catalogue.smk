@@ -1,0 +1,63 @@
+rule merge_calls:
+    input:
+        domains=gather.domains(rules.call_domains.output.domains),
+        positions=gather.domains(rules.call_domains.output.positions),
+        models=rules.index_columns.output.domains,
+    output:
+        domains=RESULTS / "domains.tsv",
+        positions=RESULTS / "positions.parquet",
+        two_stage=RESULTS / "two_stage.tsv",
+    log:
+        LOGS / "merge_calls.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(10),
+    params:
+        code=fingerprint("_catalogue", "_output"),
+    script:
+        "../../scripts/merge_calls.py"
+
+
+rule record_provenance:
+    input:
+        **{role: paths for role, paths in asdict(REFERENCE).items() if paths},
+        sheet=config["cohorts"] if isinstance(config.get("cohorts"), str) else [],
+        samples=sorted({source.samples for source in SOURCES if source.samples}),
+        read_tables=READ_TABLES,
+    output:
+        provenance=RESULTS / "provenance.json",
+    log:
+        LOGS / "record_provenance.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(10),
+    params:
+        settings=lambda wildcards: config,
+        sources=lambda wildcards: [{"cohort": s.cohort, "source": s.source} for s in SOURCES],
+        snakemake_version=snakemake.__version__,
+        code=fingerprint(""),
+    script:
+        "../../scripts/record_provenance.py"
+
+
+rule summarise:
+    input:
+        two_stage=rules.merge_calls.output.two_stage,
+        fates=rules.count_mutations.output.fates,
+        provenance=rules.record_provenance.output.provenance,
+    output:
+        summary=RESULTS / "summary.txt",
+    log:
+        LOGS / "summarise.log",
+    localrule: True
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    params:
+        results=lambda wildcards, output: str(Path(output.summary).parent),
+        synthetic=config["reference"] == "demo",
+    script:
+        "../../scripts/summarise.py"
