@@ -1,8 +1,9 @@
+import fcntl
 import os
 
 import pytest
 from hypothesis import settings
-from support.commands import ROOT
+from support.commands import ROOT, snakemake
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -25,3 +26,36 @@ def shared(require):
     folder = ROOT.parent / "shared"
     require(folder.is_dir(), "needs the real data in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def run_once(tmp_path_factory):
+    """Run the workflow once per name, however many test processes ask. Returns its results."""
+    base = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        base = base.parent
+
+    def run(name, *args, config=None):
+        folder = base / name / "project"
+        folder.mkdir(parents=True, exist_ok=True)
+        with (folder / "lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (folder / "output.txt").exists():
+                # The real cohorts' configs name their files as ../shared/...
+                (base / name / "shared").unlink(missing_ok=True)
+                (base / name / "shared").symlink_to(ROOT.parent / "shared")
+                done = snakemake(*args, "--config", "results=results", cwd=folder, config=config)
+                (folder / "output.txt").write_text(done.stderr)
+        return folder / "results"
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo_results(run_once):
+    return run_once("demo")
+
+
+@pytest.fixture(scope="session")
+def mc3_results(run_once, shared):
+    return run_once("mc3", "--configfile", shared / "runs/mc3.yaml")

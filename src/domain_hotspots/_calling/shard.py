@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from domain_hotspots._calling.two_stage import call_domains
 
+from domain_hotspots._calling.two_stage import call_domains
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 

@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 def _with_defaults(value: Any, schema: Schema) -> Any:
     if isinstance(value, str):
         return _typed(value, _types(schema))
+    if isinstance(value, float) and math.isnan(value):
+        return "nan"  # As a number it would pass every bound.
     if isinstance(value, list):
         return [_with_defaults(item, schema.get("items", {})) for item in value]
     if not isinstance(value, dict):

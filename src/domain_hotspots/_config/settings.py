@@ -1,10 +1,12 @@
 """A run's complete config: the user's keys over the defaults."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from domain_hotspots._config.schema import Schema, checked
+from domain_hotspots._config.sheet import cohort_name
 from domain_hotspots._errors import UserError
 
 
@@ -36,7 +38,8 @@ def complete_config(
 def _run_name(cohorts: str | list[str] | None) -> str:
     if cohorts is None:
         return "demo"
-    return Path(cohorts).stem if isinstance(cohorts, str) else "run"
+    name = cohort_name(cohorts if isinstance(cohorts, str) else cohorts[0])
+    return re.sub(r"[^\w-]+", "_", name).strip("_") or "run"
 
 
 def _overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """The cohort sheet: which sources make up each cohort."""
 
+import difflib
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from domain_hotspots._config.schema import Schema, checked
 from domain_hotspots._errors import UserError
-from domain_hotspots._tables.records import read_records
+from domain_hotspots._tables.records import read_records_and_others
 
 _ENDINGS = re.compile(r"(\.(maf|vcf|tsv|txt|csv|xlsx|gz|bgz|zip|tar))+$", re.IGNORECASE)
 
@@ -24,7 +25,7 @@ class SheetRow:
 def read_sheet(cohorts: str | list[str], schema: Schema) -> list[SheetRow]:
     """The rows of the sheet `cohorts`, or one row for each source if it is a list."""
     if isinstance(cohorts, list):
-        return [SheetRow("cohorts", Path(), _cohort_name(source), source) for source in cohorts]
+        return _listed(cohorts)
     path = Path(cohorts).expanduser()
     if not path.is_file():
         raise UserError(
@@ -33,8 +34,13 @@ def read_sheet(cohorts: str | list[str], schema: Schema) -> list[SheetRow]:
         )
     required = schema["required"]
     optional = [name for name in schema["properties"] if name not in required]
+    records, others = read_records_and_others(path, required, optional)
+    # A sheet may carry notes, but a misspelt `select` would quietly take every row.
+    for name in others:
+        if close := difflib.get_close_matches(name.lower(), optional, n=1, cutoff=0.8):
+            raise UserError(f"{cohorts}: unknown column '{name}'. Did you mean '{close[0]}'?")
     rows = []
-    for record in read_records(path, required, optional):
+    for record in records:
         where = f"{cohorts}, line {record.line}"
         cells = {name: cell for name, cell in record.fields.items() if cell}
         rows.append(SheetRow(where, path.parent, **checked(cells, schema, where)))
@@ -43,6 +49,14 @@ def read_sheet(cohorts: str | list[str], schema: Schema) -> list[SheetRow]:
     return rows
 
 
-def _cohort_name(source: str) -> str:
+def _listed(sources: list[str]) -> list[SheetRow]:
+    names = [cohort_name(source) for source in sources]
+    return [
+        SheetRow("cohorts", Path(), name if names.count(name) == 1 else source, source)
+        for name, source in zip(names, sources, strict=True)
+    ]
+
+
+def cohort_name(source: str) -> str:
     last = re.split(r"[/:]", source.rstrip("/"))[-1]
     return _ENDINGS.sub("", last) or source

@@ -1,0 +1,18 @@
+"""Reading the results as a user's script would."""
+
+import pandas as pd
+
+
+def read_tsv(path):
+    return pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[""])
+
+
+def tables_of(results):
+    """The bytes of each TSV in a results folder."""
+    tables = {path.name: path.read_bytes() for path in results.glob("*.tsv")}
+    assert {"domains.tsv", "fates.tsv", "two_stage.tsv"} <= set(tables)
+    return tables
+
+
+def columns_of(table):
+    return set(zip(table["domain"], table["position"], strict=True))
