@@ -32,7 +32,9 @@ def split_rows(
     index = 0
     while line := (ahead.popleft() if ahead else next(source, "")):
         cells, extra = split_line(line, delimiter), 0
-        if len(cells) <= width and '"' in line and _is_open(cells):
+        if len(cells) < width and line.count(delimiter) == width - 1:
+            cells = line.removesuffix("\n").split(delimiter)  # Two stray quotes are no pair.
+        elif len(cells) <= width and '"' in line and _is_open(cells):
             while len(ahead) < _MAX_LINES_IN_A_ROW and (later := next(source, "") or more()):
                 ahead.append(later)
             cells, extra = _close(line, ahead, delimiter, width) or (cells, 0)

@@ -1,0 +1,13 @@
+from domain_hotspots._job import job
+from domain_hotspots._reading.cohorts import read_sources
+from domain_hotspots._reading.settings import Settings
+from domain_hotspots._reading.startup import hide_pandas
+from domain_hotspots._sources.source import Source
+
+hide_pandas()
+with job(snakemake.log[0]):
+    read_sources(
+        [Source(**source) for source in snakemake.params.sources],
+        Settings(**snakemake.params.settings),
+        snakemake.output.table,
+    )

@@ -1,0 +1,169 @@
+"""Protein changes, in HGVS and in the many forms that annotators write instead."""
+
+import re
+from os.path import commonprefix
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from domain_hotspots._reading.arrays import TEXT, Columns, blank, map_distinct
+from domain_hotspots._reading.classes import MutationClass
+
+
+class Change(NamedTuple):
+    """What a change says of its first affected residue, and the class that its form implies."""
+
+    ref_aa: str | None = None
+    position: int | None = None
+    alt_aa: str | None = None
+    implied: MutationClass | None = None
+
+
+_CHANGE_TYPE = pa.struct({"ref_aa": TEXT, "position": pa.int32(), "alt_aa": TEXT, "implied": TEXT})
+
+# Bio.Data.IUPACData lacks Ter, and importing Biopython would slow every read job.
+_LETTERS = {
+    "ALA": "A", "ARG": "R", "ASN": "N", "ASP": "D", "CYS": "C", "GLN": "Q", "GLU": "E", "GLY": "G",
+    "HIS": "H", "ILE": "I", "LEU": "L", "LYS": "K", "MET": "M", "PHE": "F", "PRO": "P", "SER": "S",
+    "THR": "T", "TRP": "W", "TYR": "Y", "VAL": "V", "SEC": "U", "PYL": "O", "TER": "*", "XAA": "?",
+}  # fmt: skip
+_STANDARD = "ACDEFGHIKLMNPQRSTVWY"
+_RESIDUES = _STANDARD + "UO*"
+
+_POSITION = r"(?P<position>[1-9][0-9]{0,8})"
+_HGVS = re.compile(rf"(?P<ref>[A-Za-z*]*|-){_POSITION}(?P<span>_[A-Za-z*?]*[0-9]+)?(?P<rest>.*)")
+_REPLACEMENT = re.compile(r"(?P<ref>[A-Z*]*|-)>(?P<alt>[A-Z*]*|-)", re.IGNORECASE)
+_INDEL = re.compile(r"(?:in_frame_)?(delins|del|ins|dup)(.*)|\[[0-9]+\]", re.IGNORECASE)
+_FRAMESHIFT = re.compile(r"([A-Za-z*]*?)fs(?:(?:\*|Ter|X)?[0-9?]*)", re.IGNORECASE)
+_PREFIX = re.compile(r"(?<![A-Za-z0-9])p\.|^\.|^p(?=[A-Z][a-z]{0,2}[0-9])|^P\.")
+_PLAIN_CODE = "|".join(
+    [f"[{_STANDARD}]", *(code.title() for code, letter in _LETTERS.items() if letter in _STANDARD)]
+)
+_PLAIN = rf"^(?:p\.)?(?P<ref>{_PLAIN_CODE}){_POSITION}(?P<alt>{_PLAIN_CODE}|[*=])$"
+
+
+def parse_changes(cells: pa.Array) -> Columns:
+    """`parse_change` for a column, as one column per field of `Change`.
+
+    Nine changes in ten are plain substitutions, which Arrow reads without Python.
+    """
+    plain = pc.extract_regex(cells, _PLAIN)
+    ref, position, alt = plain.flatten()
+    ref, alt = map_distinct(ref, _letters), map_distinct(alt, _letters)
+    alt = pc.if_else(pc.equal(alt, "="), ref, alt)
+    implied = pc.if_else(
+        pc.equal(ref, alt), "silent", pc.if_else(pc.equal(alt, "*"), "nonsense", "missense")
+    )
+    rest = map_distinct(blank(cells, plain.is_valid()), parse_change, _CHANGE_TYPE)
+    quick = (ref, position.cast(pa.int32()), alt, implied)
+    return dict(zip(Change._fields, map(pc.coalesce, quick, rest.flatten()), strict=True))
+
+
+def parse_change(text: str) -> Change:
+    """Read one change. Text that is no protein change gives an empty `Change`, never an error."""
+    bare = _bare(text)
+    if bare == "=":
+        return Change(implied=MutationClass.SILENT)
+    match = _HGVS.fullmatch(bare)
+    if not match:
+        return Change()
+    ref, position, rest = match["ref"], int(match["position"]), match["rest"]
+    if not ref and (replacement := _REPLACEMENT.fullmatch(rest)):
+        # Without `p.` or a range, 35G>A is a change of bases.
+        if not match["span"] and "p." not in text.lower():
+            return Change()
+        return _replaced(_run(replacement["ref"]), position, _run(replacement["alt"]))
+    # Oncotator's p.ARG12fs starts at A-R-G; only P.ARG12FS, all in one case, means arginine.
+    first = _residue(_letters(ref, any_case=bare.isupper() or bare.islower())[:1])
+    if shift := _FRAMESHIFT.fullmatch(rest):
+        alt = _residue(_letters(shift[1], any_case=True)[:1])
+        return Change(first, position, alt, MutationClass.FRAMESHIFT)
+    if rest.lower() == "_splice":
+        return Change(None if ref in "Xx" else first, position, None, MutationClass.OTHER)
+    if "ext" in rest.lower() or "?" in rest + (match["span"] or ""):
+        return Change(first, position, None, MutationClass.OTHER)
+    if indel := _INDEL.fullmatch(rest):
+        return _indel(first, position, match["span"], indel)
+    if match["span"]:
+        return Change(first, position, None, MutationClass.SILENT) if rest == "=" else Change()
+    return _substitution(ref, position, rest)
+
+
+def compose_change(positions: str, amino_acids: str) -> str | None:
+    """Write VEP's `Protein_position` (600/766, 12-13) and `Amino_acids` (V/E, V) as a change."""
+    match = re.match(r"[0-9]+", positions)
+    if not match:
+        return None
+    start = int(match[0])
+    ref, _, alt = amino_acids.partition("/")
+    if alt.endswith("X"):
+        return f"p.{ref[:1]}{start}fs"
+    if len(ref) == len(alt or ref) == 1 and "-" not in amino_acids:
+        return f"p.{ref}{start}{alt or '='}"
+    return f"p.{start}_{start + max(len(ref) - 1, 1)}{ref}>{alt or ref}"
+
+
+def _bare(text: str) -> str:
+    """The first change in `text`, without its accession, `p.` and parentheses."""
+    text = re.sub("%3[Dd]", "=", text).strip()
+    prefix = _PREFIX.search(text)
+    text = text[prefix.end() :] if prefix else text.rpartition(":")[2]
+    text = re.sub(r"[()\s]", "", re.split(r"[,;|]", text)[0])
+    return text.removeprefix("[").removesuffix("]") if text.startswith("[") else text
+
+
+def _substitution(ref: str, position: int, alt: str) -> Change:
+    # A lone `e3` is an exon, and a lone number could be anything.
+    if not ref or (not alt and ref.islower()) or not re.fullmatch(r"[A-Za-z*]*|=|>[A-Z*]+", alt):
+        return Change()
+    ref = _letters(ref, any_case=True)
+    alt = ref if alt in ("", "=") else _letters(alt.lstrip(">"), any_case=True)
+    if "?" in ref + alt:
+        return Change(_residue(ref[:1]), position, None, MutationClass.OTHER)
+    return _replaced(ref, position, alt) if set(ref + alt) <= set(_RESIDUES) else Change()
+
+
+def _indel(first: str | None, position: int, span: str | None, indel: re.Match[str]) -> Change:
+    kind, inserted = (indel[1] or "").lower(), _letters(indel[2] or "")
+    if "ins" in kind and "*" in inserted:
+        return Change(first, position, None, MutationClass.NONSENSE)
+    if kind == "delins":
+        end = int(re.sub(r"[^0-9]", "", span)[:10]) if span else position
+        if len(inserted) == end - position + 1 and inserted.isalpha():
+            return Change(first, position, _residue(inserted[0]), MutationClass.MISSENSE)
+    return Change(first, position, None, MutationClass.INFRAME)
+
+
+def _replaced(ref: str, position: int, alt: str) -> Change:
+    """The residues `ref`, from `position` on, become `alt`."""
+    if ref == alt:
+        return Change(_residue(ref[:1]), position, _residue(ref[:1]), MutationClass.SILENT)
+    kept = min(len(commonprefix([ref, alt])), max(len(ref) - 1, 0))
+    if "*" in ref:
+        implied = MutationClass.OTHER
+    elif "*" in alt:
+        implied = MutationClass.NONSENSE
+    elif len(ref) != len(alt):
+        implied = MutationClass.INFRAME
+    else:
+        implied = MutationClass.MISSENSE
+    new = _residue(alt[kept : kept + 1]) if len(ref) == len(alt) else None
+    return Change(_residue(ref[kept : kept + 1]), position + kept, new, implied)
+
+
+def _letters(text: str, any_case: bool = False) -> str:
+    """One-letter codes for a run of one- or three-letter codes."""
+    codes = re.findall(r"\*|[^*]{1,3}", text)
+    known = all(code == "*" or code.upper() in _LETTERS for code in codes)
+    if known and (any_case or all(code == code.title() for code in codes)):
+        return "".join(_LETTERS.get(code.upper(), code) for code in codes)
+    return _run(text)
+
+
+def _run(letters: str) -> str:
+    return letters.upper().replace("X", "*").replace("-", "")
+
+
+def _residue(letter: str) -> str | None:
+    return letter if len(letter) == 1 and letter in _RESIDUES else None

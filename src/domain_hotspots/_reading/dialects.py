@@ -1,0 +1,184 @@
+"""The dialects of mutation table, as data: which columns tell them apart, and which hold what.
+
+A field's columns are listed best first, and each row takes the first that is not empty.
+A name that ends in `*` matches the first column that begins so.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+Fields = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    signature: tuple[str, ...]
+    """Columns that must all be there."""
+    fields: Fields
+    needs_sample: bool = True
+    row_per_transcript: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A column that lists a mutation's effect on each transcript."""
+
+    column: str
+    separators: str
+    entry: str
+    """A regular expression with the groups gene, transcript, change and perhaps class."""
+    holds_the_change: bool = False
+
+
+_SAMPLE = ("Tumor_Sample_Barcode", "Tumour_Sample_Barcode", "Sample_ID", "SampleID", "Sample")
+_PATIENT = ("Patient_ID", "PatientID", "Patient", "case_id", "Donor_ID")
+
+_MAF: Fields = {
+    "sample": _SAMPLE,
+    "patient": _PATIENT,
+    "gene": ("Hugo_Symbol", "SYMBOL", "Gene"),
+    "gene_id": ("Gene", "Entrez_Gene_Id"),
+    "hgnc_id": ("HGNC_ID",),
+    "class": ("Variant_Classification", "Consequence"),
+    "change": (
+        *("HGVSp_Short", "Protein_Change", "Amino_Acid_Change", "amino_acid_change_WU"),
+        *("AAChange", "AA_Change", "ProteinChange", "HGVSp"),
+    ),
+    "protein_position": ("Protein_position",),
+    "amino_acids": ("Amino_acids",),
+    "transcript": (
+        *("Transcript_ID", "Annotation_Transcript", "transcript_name_WU", "i_transcript_name"),
+        *("transcript_name", "TranscriptID", "Transcript", "tx", "Feature"),
+    ),
+    "chromosome": ("Chromosome", "Chrom", "Chr"),
+    "start": ("Start_Position",),
+    "ref_allele": ("Reference_Allele",),
+    "alt_allele": ("Tumor_Seq_Allele2", "Alternate_Allele"),
+    "other_allele": ("Tumor_Seq_Allele1",),
+    "build": ("NCBI_Build",),
+    "filter": ("FILTER",),
+    "center": ("Center",),
+    "status": ("Mutation_Status",),
+}
+_ONCOTATOR: Fields = {
+    **_MAF,
+    "change": ("Protein_Change", "HGVSp_Short"),
+    "transcript": ("Annotation_Transcript", "Transcript_ID"),
+}
+_CCLE: Fields = {**_ONCOTATOR, "sample": (*_SAMPLE, "DepMap_ID", "Broad_ID")}
+_DEPMAP: Fields = {
+    "sample": ("ModelID", "DepMap_ID", "ProfileID"),
+    "gene": ("HugoSymbol",),
+    "gene_id": ("EnsemblGeneID", "VepHgncID", "EntrezGeneID"),
+    "class": ("VariantInfo",),
+    "change": ("ProteinChange",),
+    "transcript": ("EnsemblFeatureID", "Transcript"),
+    "chromosome": ("Chrom",),
+    "start": ("Pos",),
+    "ref_allele": ("Ref",),
+    "alt_allele": ("Alt",),
+}
+_ICGC: Fields = {
+    "mutation": ("icgc_mutation_id",),
+    "sample": ("icgc_sample_id",),
+    "patient": ("icgc_donor_id",),
+    "gene": ("gene_affected",),
+    "gene_id": ("gene_affected",),
+    "class": ("consequence_type",),
+    "change": ("aa_mutation",),
+    "transcript": ("transcript_affected",),
+    "chromosome": ("chromosome",),
+    "start": ("chromosome_start",),
+    "ref_allele": ("reference_genome_allele",),
+    "alt_allele": ("mutated_to_allele",),
+    "build": ("assembly_version",),
+}
+_ANNOVAR: Fields = {
+    "sample": _SAMPLE,
+    "patient": _PATIENT,
+    "gene": ("Gene.*",),
+    "class": ("ExonicFunc.*", "Func.*"),
+    "chromosome": ("Chr",),
+    "start": ("Start",),
+    "ref_allele": ("Ref",),
+    "alt_allele": ("Alt",),
+    "filter": ("FILTER",),
+}
+# The names are VEP's, in its tables and in a VCF's CSQ, then SnpEff's in ANN.
+ANNOTATION: Fields = {
+    "gene": ("SYMBOL", "Gene_Name", "Gene", "Gene_ID"),
+    "gene_id": ("Gene", "Gene_ID"),
+    "hgnc_id": ("HGNC_ID",),
+    "class": ("Consequence", "Annotation"),
+    "change": ("HGVSp", "HGVS.p"),
+    "protein_position": ("Protein_position", "AA.pos / AA.length"),
+    "amino_acids": ("Amino_acids",),
+    "transcript": ("Feature", "Feature_ID"),
+    "mane": ("MANE_SELECT", "MANE"),
+    "canonical": ("CANONICAL", "PICK"),
+    "biotype": ("BIOTYPE", "Transcript_BioType"),
+}
+_VEP: Fields = {
+    **ANNOTATION,
+    "mutation": ("Location",),
+    "sample": ("IND", *_SAMPLE),
+    "alt_allele": ("Allele",),
+}
+_EVERYDAY: Fields = {
+    **_MAF,
+    "sample": (*_SAMPLE, "Sample_Name", "Tumor_ID", "Tumour_ID"),
+    "gene": ("Hugo_Symbol", "Gene_Symbol", "SYMBOL", "Gene_Name", "Gene"),
+    "gene_id": ("Gene_ID", *_MAF["gene_id"]),
+    "class": (*_MAF["class"], "Class", "Effect", "Mutation_Type"),
+    "change": (*_MAF["change"], "HGVS.p", "Mutation_AA", "Change"),
+    "start": ("Start_Position", "Start", "Pos"),
+    "ref_allele": ("Reference_Allele", "Ref_Allele", "Ref"),
+    "alt_allele": (*_MAF["alt_allele"], "Alt_Allele", "Alt"),
+    "build": ("NCBI_Build", "Build"),
+}
+
+VCF = Dialect("VCF", ("CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"), {})
+
+# The first whose signature fits is taken.
+DIALECTS = (
+    Dialect("GDC", ("Hugo_Symbol", "GDC_FILTER"), _MAF),
+    Dialect("MC3", ("Hugo_Symbol", "NCALLERS"), _MAF),
+    Dialect("vcf2maf", ("Hugo_Symbol", "all_effects"), _MAF),
+    Dialect("CCLE", ("Hugo_Symbol", "Protein_Change", "isCOSMIChotspot"), _CCLE),
+    Dialect("CCLE", ("Hugo_Symbol", "Protein_Change", "DepMap_ID"), _CCLE),
+    Dialect("Oncotator or Funcotator", ("Protein_Change", "Annotation_Transcript"), _ONCOTATOR),
+    Dialect("legacy TCGA", ("Hugo_Symbol", "amino_acid_change_WU"), _MAF),
+    Dialect("DepMap", ("HugoSymbol",), _DEPMAP),
+    Dialect("ICGC", ("icgc_mutation_id",), _ICGC, row_per_transcript=True),
+    Dialect("ICGC", ("gene_affected", "aa_mutation"), _ICGC, row_per_transcript=True),
+    Dialect("ANNOVAR", ("Chr", "Start", "AAChange.*"), _ANNOVAR, needs_sample=False),
+    Dialect("VEP", ("Uploaded_variation",), _VEP, needs_sample=False, row_per_transcript=True),
+    Dialect("MAF", ("Hugo_Symbol", "Variant_Classification", "Tumor_Sample_Barcode"), _MAF),
+    Dialect("table", (), _EVERYDAY),
+)
+
+LISTINGS = (
+    Listing(
+        "all_effects",
+        ";",
+        r"^(?P<gene>[^,]*),(?P<class>[^,]*),(?P<change>[^,]*),(?P<transcript>[^,]*)",
+    ),
+    Listing(
+        "Other_Transcripts",
+        "|/",
+        r"^(?P<gene>[^_]+)_(?P<transcript>(?:[NX]M_)?[^_]+)_(?P<class>\w+)_(?P<change>p\..+)",
+    ),
+    Listing(
+        "AAChange.*",
+        ",;",
+        r"^\s*(?P<gene>[^:]+):(?P<transcript>[^:]+):.*(?P<change>p\.[^:]+)",
+        holds_the_change=True,
+    ),
+)
+
+# What a column mapping may name.
+MAPPABLE = (
+    *("sample", "patient", "gene", "gene_id", "class", "change", "ref_aa", "position", "alt_aa"),
+    *("transcript", "chromosome", "start", "ref_allele", "alt_allele", "build", "filter", "center"),
+)

@@ -1,0 +1,25 @@
+"""The fates that reading settles. A row that has one is never placed or counted."""
+
+from enum import StrEnum
+
+
+class Fate(StrEnum):
+    MALFORMED_ROW = "malformed_row"
+    NO_SAMPLE = "no_sample"
+    NOT_SOMATIC = "not_somatic"
+    NOT_IN_TUMOUR = "not_in_tumour"
+    OTHER_TRANSCRIPT = "other_transcript"
+    NOT_SELECTED = "not_selected"
+
+
+FATES = {
+    Fate.MALFORMED_ROW.value: "The row is cut short, has too many cells, or is not a valid VCF record",
+    Fate.NO_SAMPLE.value: "The row names no sample, although other rows of its file do",
+    Fate.NOT_SOMATIC.value: "The file calls it germline, LOH or wild type, or the normal carries it",
+    Fate.NOT_IN_TUMOUR.value: "No tumour sample of the VCF record carries the variant",
+    Fate.OTHER_TRANSCRIPT.value: "The same mutation on another transcript: one row stands for all",
+    Fate.NOT_SELECTED.value: "The file is split into cohorts, and no cohort selects the row",
+}
+
+# The cohort of the rows whose fate is NOT_SELECTED.
+NO_COHORT = "(no cohort)"
