@@ -1,6 +1,32 @@
 """Find cancer mutations that recur at one position of a protein domain."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from domain_hotspots._errors import UserError
 from domain_hotspots._version import __version__
 
-__all__ = ["UserError", "__version__"]
+__all__ = [
+    "GP",
+    "ZIGP",
+    "ZIP",
+    "CallResult",
+    "Poisson",
+    "UserError",
+    "__version__",
+    "call_counts",
+]
+
+if TYPE_CHECKING:
+    from domain_hotspots._stats.counts import CallResult, call_counts
+    from domain_hotspots._stats.distributions import GP, ZIGP, ZIP, Poisson
+else:
+    # The Snakefile and every job import this file, so NumPy is loaded only on first use.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = "counts" if name in ("CallResult", "call_counts") else "distributions"
+        return getattr(import_module(f"{__name__}._stats.{module}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

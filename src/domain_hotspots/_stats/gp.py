@@ -15,9 +15,11 @@ from scipy.special import gammaln
 from domain_hotspots._stats.arrays import Floats
 
 _ELEMENTS_AT_ONCE = 8192
-_NEGLIGIBLE = 1e-17
+_LOG_NEGLIGIBLE = -37.0
 _FEW_TERMS = 16
 _MOST_TERMS = 512
+_HUGE = 1e4
+_UP, _DOWN = 1, -1
 
 
 def gp_logpmf(k: ArrayLike, lam: ArrayLike, theta: ArrayLike) -> Floats:
@@ -48,75 +50,79 @@ def _in_pieces(function: Callable[[Floats, Floats, Floats], Floats], *args: Arra
 
 def _log_term(k: Floats, lam: Floats, theta: Floats) -> Floats:
     rate = lam + theta * k
-    return np.log(lam) + (k - 1) * np.log(rate) - rate - gammaln(k + 1)
+    plain = np.log(lam) + (k - 1) * np.log(rate) - rate - gammaln(k + 1)
+    if not (k > _HUGE).any():
+        return plain
+    # With Stirling's series the terms of size k log k cancel on paper, not in floating point.
+    huge = np.maximum(k, _HUGE)
+    excess = lam / huge - (1 - theta)
+    log_ratio = np.where(excess > -0.5, np.log1p(np.maximum(excess, -0.5)), np.log(rate / huge))
+    stirling = huge * (log_ratio - excess) - np.log(2 * np.pi * huge) / 2 - 1 / (12 * huge)
+    return np.where(k > _HUGE, np.log(lam / rate) + stirling, plain)
+
+
+def _centre(lam: Floats, theta: Floats) -> Floats:
+    """A count at or a little above the mode: the mean, unless the tail has dragged that away."""
+    return lam * np.minimum(1 / (1 - theta), lam + 1)
 
 
 def _logsf(k: Floats, lam: Floats, theta: Floats) -> Floats:
     positive = -np.expm1(-lam)
     sf = np.where(k < 0, 1.0, positive)
-    near = (k > 0) & ((k <= _FEW_TERMS) | (k < lam / (1 - theta)))
-    sf[near] -= np.exp(_log_sum_down(k[near], lam[near], theta[near]))
+    near = (k > 0) & ((k <= _FEW_TERMS) | (k < _centre(lam, theta)))
+    sf[near] -= np.exp(_log_sum(k[near], _DOWN, lam[near], theta[near]))
     # The difference is the cheap way, but is of no use once its leading digits have cancelled.
     far = (k > 0) & (~near | (sf < 1e-4 * positive))
     result = np.log(sf, where=~far, out=np.empty_like(sf))
-    result[far] = _log_sum_up(k[far] + 1, lam[far], theta[far])
+    result[far] = _log_sum(k[far] + 1, _UP, lam[far], theta[far])
     return result
 
 
 def _logcdf(k: Floats, lam: Floats, theta: Floats) -> Floats:
     result = np.where(k < 0, -np.inf, -lam)
-    low = (k > 0) & (k < lam / (1 - theta))
+    low = (k > 0) & (k < _centre(lam, theta))
     high = (k > 0) & ~low
-    result[low] = np.logaddexp(-lam[low], _log_sum_down(k[low], lam[low], theta[low]))
+    result[low] = np.logaddexp(-lam[low], _log_sum(k[low], _DOWN, lam[low], theta[low]))
     result[high] = np.log1p(-np.exp(_logsf(k[high], lam[high], theta[high])))
     return result
 
 
-def _log_sum_down(last: Floats, lam: Floats, theta: Floats) -> Floats:
-    """log P(1 <= X <= last), in ever wider blocks of terms."""
-    result = _log_term(last, lam, theta)
-    todo = np.flatnonzero(last > 1)
-    done = 1
-    while todo.size:
-        width = min(done, _MOST_TERMS)
-        k = last[todo, None] - np.arange(done, done + width)
-        terms = _log_term(np.maximum(k, 1), lam[todo, None], theta[todo, None])
-        block = _logsumexp(np.where(k < 1, -np.inf, terms))
-        result[todo] = np.logaddexp(result[todo], block)
-        todo = todo[(k[:, -1] > 1) & (block > result[todo] + np.log(_NEGLIGIBLE))]
-        done += width
-    return result
-
-
-def _log_sum_up(first: Floats, lam: Floats, theta: Floats) -> Floats:
-    """log P(X >= first), for a `first` beyond the mode, so that the terms only fall."""
-    scale = _log_term(first, lam, theta)
-    total = np.ones_like(scale)
-    todo = np.arange(first.size)
+def _log_sum(first: Floats, direction: int, lam: Floats, theta: Floats) -> Floats:
+    """log P(X >= first) going up, or log P(1 <= X <= first) going down, in widening blocks."""
+    total = _log_term(first, lam, theta)
+    todo = np.flatnonzero(first + direction > 0)
     done = 1
     while todo.size and done < _MOST_TERMS:
         width = max(done // 2, 4)
-        k = first[todo, None] + np.arange(done, done + width)
-        terms = np.exp(_log_term(k, lam[todo, None], theta[todo, None]) - scale[todo, None])
-        total[todo] += terms.sum(axis=1)
-        todo = todo[terms[:, -1] > _NEGLIGIBLE]
+        k = first[todo, None] + direction * np.arange(done, done + width)
+        terms = _log_term(np.maximum(k, 1), lam[todo, None], theta[todo, None])
+        terms[k < 1] = -np.inf
+        total[todo] = np.logaddexp(total[todo], _logsumexp(terms))
+        todo = todo[(k[:, -1] > 1) & (terms[:, -1] > total[todo] + _LOG_NEGLIGIBLE)]
         done += width
     if todo.size:
-        rest = _log_integral(first[todo] + done, lam[todo], theta[todo])
-        total[todo] += np.exp(rest - scale[todo])
-    return scale + np.log(total)
+        rest = _log_integral(first[todo] + direction * done, direction, lam[todo], theta[todo])
+        total[todo] = np.logaddexp(total[todo], rest)
+    return total
 
 
-def _log_integral(first: Floats, lam: Floats, theta: Floats) -> Floats:
-    """log P(X >= first) where the terms fall too slowly to add up, as they do near theta = 1.
+def _log_integral(first: Floats, direction: int, lam: Floats, theta: Floats) -> Floats:
+    """The same sum, where the terms change too slowly to add up: a large lam, or theta near 1.
 
-    Such a sum is the integral from first - 1/2, plus Euler and Maclaurin's first correction.
+    It is the integral from half a step before `first`, plus Euler and Maclaurin's correction.
     """
     step = 0.2
-    offsets = np.exp(np.arange(-20, 32, step))
-    terms = _log_term(first[:, None] - 0.5 + offsets, lam[:, None], theta[:, None])
-    integral = _logsumexp(terms + np.log(step * offsets))
-    before, after = (np.exp(_log_term(k, lam, theta) - integral) for k in (first - 1, first))
+    offsets = np.exp(np.arange(-24, 60, step))
+    edge = first[:, None] - direction / 2
+    if direction == _UP:
+        k, widths = edge + offsets, step * offsets
+    else:
+        k = edge / (1 + offsets / edge)
+        widths = step * offsets * (k / edge) ** 2
+    integral = _logsumexp(_log_term(k, lam[:, None], theta[:, None]) + np.log(widths))
+    before, after = (
+        np.exp(_log_term(k, lam, theta) - integral) for k in (first - direction, first)
+    )
     return integral + np.log1p((after - before) / 24)
 
 

@@ -13,8 +13,8 @@ PROCEDURES = ("two_stage", "one_stage", "storey")
 
 # The null describes small counts. Bounding them bounds the work, however large the others are.
 MAX_CUTOFF = 1000
-# The largest count that floating-point arithmetic still tells from its neighbours.
-MAX_COUNT = 10**15
+# Beyond this, rounding spoils the null's probabilities.
+MAX_COUNT = 10**12
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,10 @@
+from domain_hotspots._job import job
+from domain_hotspots._paper.application import write_application
+
+with job(snakemake.log[0]):
+    write_application(
+        snakemake.input.counts,
+        snakemake.params.settings,
+        synthetic=snakemake.params.synthetic,
+        **snakemake.output,
+    )

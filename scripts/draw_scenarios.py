@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from domain_hotspots._job import job
+from domain_hotspots._paper.figures import draw_scenarios
+from domain_hotspots._paper.scenarios import Study
+
+with job(snakemake.log[0]):
+    folder = Path(snakemake.output.figures[0]).parent
+    draw_scenarios(Study.from_settings(snakemake.params.settings), folder)

@@ -1,0 +1,103 @@
+from domain_hotspots._paper.scenarios import PAPER_SCENARIOS, Study
+
+try:
+    STUDY = Study.from_settings(config["simulation"])
+except UserError as error:
+    raise WorkflowError(f"config: simulation: {error}") from None
+
+SCENARIOS = {
+    slug(scenario.name): given
+    for scenario, given in zip(
+        STUDY.scenarios, config["simulation"]["scenarios"] or PAPER_SCENARIOS
+    )
+}
+
+
+rule simulate_scenario:
+    output:
+        table=WORK / "simulation" / "{scenario}.parquet",
+    log:
+        LOGS / "simulate_scenario" / "{scenario}.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(30),
+    params:
+        settings=lambda wildcards: {
+            **config["simulation"],
+            "scenarios": [SCENARIOS[wildcards.scenario]],
+        },
+        code=fingerprint("_paper", "_stats"),
+    script:
+        "../../scripts/simulate_scenario.py"
+
+
+rule merge_scenarios:
+    input:
+        parts=expand(rules.simulate_scenario.output.table, scenario=SCENARIOS),
+    output:
+        table=RESULTS / "simulation" / "simulation.tsv",
+    log:
+        LOGS / "merge_scenarios.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        # Their order is the table's, and a change of order alone is no change of input.
+        scenarios=list(SCENARIOS),
+        code=fingerprint("_paper", "_output"),
+    script:
+        "../../scripts/merge_scenarios.py"
+
+
+rule draw_scenarios:
+    output:
+        figures=[RESULTS / "simulation" / name for name in STUDY.figures()],
+    log:
+        LOGS / "draw_scenarios.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        settings=config["simulation"],
+        code=fingerprint("_paper", "_stats"),
+    script:
+        "../../scripts/draw_scenarios.py"
+
+
+rule compare_methods:
+    input:
+        counts=config["paper"].get("counts", RESULTS / "positions.parquet"),
+    output:
+        table_8=RESULTS / "paper" / "table_8.tsv",
+        table_9=RESULTS / "paper" / "table_9.tsv",
+        figure_6=RESULTS / "paper" / "figure_6.png",
+    log:
+        LOGS / "compare_methods.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(15),
+    params:
+        settings={key: config["paper"][key] for key in ("estimator", "start", "alpha")},
+        synthetic="cohorts" not in config and "counts" not in config["paper"],
+        code=fingerprint("_paper", "_calling", "_stats", "_tables", "_output"),
+    script:
+        "../../scripts/compare_methods.py"
+
+
+rule simulation:
+    input:
+        rules.merge_scenarios.output,
+        rules.draw_scenarios.output,
+
+
+rule paper:
+    input:
+        rules.compare_methods.output,
