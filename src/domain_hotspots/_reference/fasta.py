@@ -1,28 +1,27 @@
-"""Protein FASTA files, plain or gzipped."""
+"""Protein FASTA files, plain or compressed."""
 
-import gzip
 import io
 import re
-import zlib
-from pathlib import Path
 
 from Bio.SeqIO.FastaIO import SimpleFastaParser
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._tables.text import open_text
 
 _NOT_A_RESIDUE = re.compile(r"[^A-Z*]")
 
 
 def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
     """Return each record's header and its sequence, in capitals and with no final stop."""
-    text = _read_text(path).lstrip()
+    with open_text(path) as stream:
+        text = stream.read().lstrip()
     if not text.startswith(">"):
         found = f"starts with {text[:40]!r}" if text else "is empty"
         raise UserError(f"{path} is not a FASTA file: it {found}. Give a protein FASTA file.")
 
     records = []
-    for header, written in SimpleFastaParser(io.StringIO(text, newline=None)):
+    for header, written in SimpleFastaParser(io.StringIO(text)):
         sequence = written.upper().removesuffix("*")
         if not header.strip() or not sequence:
             raise UserError(
@@ -39,15 +38,3 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
     if all(set(sequence) <= set("ACGTUN") for _, sequence in records):
         raise UserError(f"{path} holds nucleotides. Give the translated, protein sequences.")
     return records
-
-
-def _read_text(path: StrPath) -> str:
-    try:
-        content = Path(path).read_bytes()
-        if content.startswith(b"\x1f\x8b"):
-            content = gzip.decompress(content)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise UserError(f"{path} is damaged or cut short ({error}). Fetch it again.") from error
-    except OSError as error:
-        raise UserError(f"{path} cannot be read ({error.strerror}). Check the path.") from error
-    return content.decode("utf-8-sig", errors="replace")

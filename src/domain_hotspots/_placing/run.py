@@ -1,0 +1,62 @@
+"""Placing all cohorts of a run together, so that each isoform is inferred from all its rows."""
+
+import logging
+from collections.abc import Sequence
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._output.tables import write_parquet
+from domain_hotspots._placing.proteins import Proteins
+from domain_hotspots._placing.rows import Placer
+from domain_hotspots._placing.symbols import GeneNames
+
+logger = logging.getLogger(__name__)
+
+_INTEGERS = {
+    "row": pa.int64(),
+    "position": pa.int32(),
+    "protein_length": pa.int32(),
+    "start": pa.int64(),
+}
+_TEXT = pa.dictionary(pa.int32(), pa.string())
+
+
+def place_mutations(
+    tables: Sequence[StrPath], proteins: StrPath, gene_names: StrPath, *, placed: StrPath
+) -> None:
+    table = load_placer(proteins, gene_names).place(combine([_read(path) for path in tables]))
+    for column in ("route", "fate"):
+        counts = table[column].value_counts()
+        logger.info("Rows by %s: %s", column, counts[counts > 0].to_dict())
+    write_parquet(table.drop(columns=["other_changes", "protein_length"]), placed)
+
+
+def load_placer(proteins: StrPath, gene_names: StrPath) -> Placer:
+    sequences = Proteins(pd.read_parquet(proteins))
+    return Placer(sequences, GeneNames(pd.read_parquet(gene_names), sequences, {}))
+
+
+def combine(tables: Sequence[pa.Table]) -> pd.DataFrame:
+    """One frame, with nullable integers and categorical text."""
+    typed = [
+        pa.table({name: _typed(name, table[name]) for name in table.column_names})
+        for table in tables
+    ]
+    nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
+    return pa.concat_tables(typed, promote_options="default").to_pandas(types_mapper=nullable.get)
+
+
+def _typed(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if name in _INTEGERS:
+        return column.cast(_INTEGERS[name])
+    if not pa.types.is_dictionary(column.type):
+        column = column.cast(pa.string()).dictionary_encode()
+    return column.cast(_TEXT)
+
+
+def _read(path: StrPath) -> pa.Table:
+    text = [name for name in pq.read_schema(path).names if name not in _INTEGERS]
+    return pq.ParquetFile(path, read_dictionary=text).read()

@@ -1,0 +1,69 @@
+"""The gene table: what each gene is and was called, and which proteins it makes."""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._tables.records import read_records
+
+
+class Kind(StrEnum):
+    """How a name refers to a gene."""
+
+    ID = "id"
+    SYMBOL = "symbol"
+    PREVIOUS = "previous"
+    ALIAS = "alias"
+
+
+_NAME_COLUMNS = {
+    "hgnc_id": Kind.ID,
+    "ensembl_gene_id": Kind.ID,
+    "entrez_id": Kind.ID,
+    "symbol": Kind.SYMBOL,
+    "prev_symbol": Kind.PREVIOUS,
+    "alias_symbol": Kind.ALIAS,
+}
+_SEPARATOR = re.compile(r"\s*[|,]\s*")
+# An Ensembl id's version, and the ".0" of an Entrez id that passed through a float.
+_VERSIONED = re.compile(r"(ENS[A-Z]*\d+|\d+)\.\d\w*")
+
+
+@dataclass(frozen=True, slots=True)
+class Gene:
+    symbol: str
+    names: tuple[tuple[str, Kind], ...]
+    accessions: tuple[str, ...]
+
+
+def fold_name(name: str) -> str:
+    """The form in which gene names and ids are compared."""
+    name = name.strip().upper()
+    return versioned[1] if "." in name and (versioned := _VERSIONED.fullmatch(name)) else name
+
+
+def read_genes(path: StrPath) -> list[Gene]:
+    """Read a table with the column names of HGNC's complete set. Only `symbol` is needed."""
+    optional = [column for column in _NAME_COLUMNS if column != "symbol"]
+    genes = [
+        Gene(
+            symbol=fields["symbol"],
+            names=tuple(
+                (fold_name(name), kind)
+                for column, kind in _NAME_COLUMNS.items()
+                for name in _items(fields[column])
+            ),
+            accessions=tuple(_items(fields["uniprot_ids"])),
+        )
+        for _, fields in read_records(path, ["symbol"], [*optional, "uniprot_ids"])
+        if fields["symbol"]
+    ]
+    if not genes:
+        raise UserError(f"{path}: lists no gene. Give a table with one row for each gene.")
+    return genes
+
+
+def _items(cell: str) -> list[str]:
+    return [item for item in _SEPARATOR.split(cell) if item] if cell else []

@@ -1,0 +1,40 @@
+rule index_proteins:
+    input:
+        proteome=REFERENCE.proteome,
+        genes=REFERENCE.genes,
+    output:
+        proteins=RESULTS / "reference" / "proteins.parquet",
+        gene_names=RESULTS / "reference" / "gene_names.parquet",
+    log:
+        LOGS / "index_proteins.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        code=fingerprint(
+            "_reference/index", "_reference/genes", "_reference/proteome", "_reference/fasta"
+        ),
+    script:
+        "../../scripts/index_proteins.py"
+
+
+rule place_mutations:
+    input:
+        tables=READ_TABLES,
+        proteins=rules.index_proteins.output.proteins,
+        gene_names=rules.index_proteins.output.gene_names,
+    output:
+        placed=WORK / "placed.parquet",
+    log:
+        LOGS / "place_mutations.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(20),
+    params:
+        code=fingerprint("_placing", "_reference/names"),
+    script:
+        "../../scripts/place_mutations.py"
