@@ -1,6 +1,7 @@
 """The fate of every row: counted, or the first reason why not."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ def passes_filter(rows: pd.DataFrame, keep: Collection[str]) -> pd.Series:
 
 def settle_fates(
     rows: pd.DataFrame, columns: pd.DataFrame, classes: Collection[str], keep: Collection[str]
-) -> pd.Categorical:
+) -> "pd.Categorical[str]":
     """One fate for each placed row. `columns` is the alignments' walk."""
     codes = np.full(len(rows), -1, np.int8)
     names = [str(name) for name in FATES]
@@ -60,8 +61,8 @@ def settle_fates(
 
 def tally_fates(cohort: pd.Series, fate: pd.Series, cohorts: Collection[str]) -> pd.DataFrame:
     """Rows per cohort and fate. Every cohort has a line for `counted`, even an empty one."""
-    rows = fate.groupby([cohort, fate], observed=True).size().to_dict()
-    rows = {(name, "counted"): 0 for name in cohorts} | rows
+    rows: dict[Any, int] = {(name, "counted"): 0 for name in cohorts}
+    rows |= fate.groupby([cohort, fate], observed=True).size().to_dict()
     table = pd.DataFrame([(*key, n) for key, n in rows.items()], columns=["cohort", "fate", "rows"])
     return table.sort_values(
         ["cohort", "rows", "fate"], ascending=[True, False, True], ignore_index=True

@@ -42,7 +42,7 @@ def draw_cohorts(
         )
         hit = rng.choice(len(sites), burdens.sum(), p=weights / weights.sum())
         rows[cohort] = [
-            _passenger(*sites[site], patient, rng)
+            _passenger(sites[site], patient, rng)
             for site, patient in zip(hit, np.repeat(names, burdens).tolist(), strict=True)
         ]
     for cohort, row in _drivers(definition["hotspots"], genes, patients, rng):
@@ -70,7 +70,8 @@ def _drivers(
                 yield cohort, MafRow(symbol, patient, "Missense_Mutation", change, "PASS")
 
 
-def _passenger(gene: Gene, residue: int, patient: str, rng: np.random.Generator) -> MafRow:
+def _passenger(place: tuple[Gene, int], patient: str, rng: np.random.Generator) -> MafRow:
+    gene, residue = place
     site = f"p.{gene.sequence[residue - 1]}{residue}"
     draw = rng.random()
     if draw < _SILENT:

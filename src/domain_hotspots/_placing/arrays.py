@@ -57,7 +57,7 @@ def firsts(groups: Ints) -> Ints:
 
 def total(groups: Ints, values: Any) -> Floats:
     """For each member, the sum of `values` over its group."""
-    return np.bincount(groups, values)[groups]
+    return np.bincount(groups, values).astype(np.float64, copy=False)[groups]
 
 
 def ranges(starts: Ints, sizes: Ints) -> Ints:

@@ -47,7 +47,9 @@ class Changes:
         reported = table["transcript"].cat.categories.astype("str")
         listed = pd.Index(self._listed["transcript"].unique(), dtype="str")
         self.transcripts = reported.append(listed.difference(reported))
-        self._listed["written"] = self.transcripts.get_indexer(self._listed.pop("transcript"))
+        self._listed["written"] = self.transcripts.get_indexer(
+            pd.Index(self._listed.pop("transcript"))
+        )
         names = pd.Series(pd.Categorical(self.transcripts))
         self._unversioned = np.append(recode(names, unversioned), -1)
 

@@ -21,7 +21,7 @@ class Fate(StrEnum):
     NOT_CODING = "not_coding"
 
 
-FATES = {
+FATES: dict[str, str] = {
     Fate.NO_GENE: "The row names no gene",
     Fate.UNKNOWN_GENE: "The gene is not in the gene table; if common, the species may differ",
     Fate.AMBIGUOUS_GENE: "The name fits several genes, and the amino acids do not tell which",

@@ -54,7 +54,9 @@ class Placer:
                 route[at], fate[at] = found["route"], found["fate"]
 
         failed = np.flatnonzero(fate >= 0)
-        fates = pd.Categorical.from_codes(fate[failed], pd.Index([each.value for each in FATE_CODES]))
+        fates = pd.Categorical.from_codes(
+            fate[failed], pd.Index([each.value for each in FATE_CODES])
+        )
         return table.assign(
             fate=overwrite(table["fate"], failed, fates),
             symbol=genes.symbol.take(genes.naming),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from domain_hotspots._placing.arrays import Ints, Mask, codes, firsts, group, ranges, total
 from domain_hotspots._placing.changes import Changes, tracks
-from domain_hotspots._placing.dates import symbols_behind
+from domain_hotspots._placing.dates import DATE, symbols_behind
 from domain_hotspots._placing.fates import Fate
 from domain_hotspots._placing.offsets import infer_residues
 from domain_hotspots._placing.proteins import UNSTATED, Proteins
@@ -70,10 +70,10 @@ class GeneNames:
 
         nameless = namings[~namings.index.isin(found["naming"])]
         found = pd.concat([found, self._by_transcript(nameless, namings, found)])
-        nameless = namings.loc[~namings.index.isin(found["naming"]), "gene"].dropna()
-        undated = nameless.map(symbols_behind).explode().dropna()
-        namings["is_date"] = namings.index.isin(undated.index)
-        found = pd.concat([found, self._look_up(undated)])
+        unknown = namings["gene"][~namings.index.isin(found["naming"])].dropna()
+        dates = unknown[unknown.str.fullmatch(DATE)]
+        namings["is_date"] = namings.index.isin(dates.index)
+        found = pd.concat([found, self._look_up(dates.map(symbols_behind).explode().dropna())])
         found = found.groupby(["naming", "symbol", "protein"], as_index=False).min()
         return naming, namings, found
 

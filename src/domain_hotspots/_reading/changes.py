@@ -1,7 +1,6 @@
 """Protein changes, in HGVS and in the many forms that annotators write instead."""
 
 import re
-from os.path import commonprefix
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -139,7 +138,9 @@ def _replaced(ref: str, position: int, alt: str) -> Change:
     """The residues `ref`, from `position` on, become `alt`."""
     if ref == alt:
         return Change(_residue(ref[:1]), position, _residue(ref[:1]), MutationClass.SILENT)
-    kept = min(len(commonprefix([ref, alt])), max(len(ref) - 1, 0))
+    kept = 0
+    while kept < len(ref) - 1 and ref[kept] == alt[kept : kept + 1]:
+        kept += 1
     if "*" in ref:
         implied = MutationClass.OTHER
     elif "*" in alt:

@@ -17,11 +17,11 @@ from domain_hotspots._output.atomic import StrPath, atomic
 from domain_hotspots._reading.arrays import with_column
 from domain_hotspots._reading.fates import NO_COHORT, Fate
 from domain_hotspots._reading.files import ParsedFile, labelled, parse_file, sample_tables
-from domain_hotspots._reading.folders import mutation_files
 from domain_hotspots._reading.patients import assign_patients, read_sample_table, set_apart
 from domain_hotspots._reading.schema import READ_SCHEMA
 from domain_hotspots._reading.selection import Selections
 from domain_hotspots._reading.settings import Settings
+from domain_hotspots._sources.folders import mutation_files
 from domain_hotspots._sources.source import Source
 
 logger = logging.getLogger(__name__)

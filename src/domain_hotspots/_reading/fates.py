@@ -12,13 +12,13 @@ class Fate(StrEnum):
     NOT_SELECTED = "not_selected"
 
 
-FATES = {
-    Fate.MALFORMED_ROW.value: "The row is cut short, has too many cells, or is not a valid VCF record",
-    Fate.NO_SAMPLE.value: "The row names no sample, although other rows of its file do",
-    Fate.NOT_SOMATIC.value: "The file calls it germline, LOH or wild type, or the normal carries it",
-    Fate.NOT_IN_TUMOUR.value: "No tumour sample of the VCF record carries the variant",
-    Fate.OTHER_TRANSCRIPT.value: "The same mutation on another transcript: one row stands for all",
-    Fate.NOT_SELECTED.value: "The file is split into cohorts, and no cohort selects the row",
+FATES: dict[str, str] = {
+    Fate.MALFORMED_ROW: "The row is cut short, has too many cells, or is not a valid VCF record",
+    Fate.NO_SAMPLE: "The row names no sample, although other rows of its file do",
+    Fate.NOT_SOMATIC: "The file calls it germline, LOH or wild type, or the normal carries it",
+    Fate.NOT_IN_TUMOUR: "No tumour sample of the VCF record carries the variant",
+    Fate.OTHER_TRANSCRIPT: "The same mutation on another transcript: one row stands for all",
+    Fate.NOT_SELECTED: "The file is split into cohorts, and no cohort selects the row",
 }
 
 # The cohort of the rows whose fate is NOT_SELECTED.

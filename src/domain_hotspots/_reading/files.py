@@ -12,7 +12,6 @@ from domain_hotspots._reading.arrays import TEXT, Columns, whole
 from domain_hotspots._reading.chunks import Chunks
 from domain_hotspots._reading.dialects import VCF
 from domain_hotspots._reading.fates import Fate
-from domain_hotspots._reading.folders import companion_files
 from domain_hotspots._reading.gene_dates import DATE_LIKE
 from domain_hotspots._reading.layout import open_mutations
 from domain_hotspots._reading.patients import assign_patients, read_sample_table
@@ -20,6 +19,7 @@ from domain_hotspots._reading.schema import READ_SCHEMA, ROW_SCHEMA
 from domain_hotspots._reading.settings import DEFAULTS, Settings
 from domain_hotspots._reading.tabular import read_rows
 from domain_hotspots._reading.transcript_rows import keep_one_transcript
+from domain_hotspots._sources.folders import companion_files
 from domain_hotspots._tables.table import find_column, show_names
 from domain_hotspots._tables.unpacking import StrPath
 

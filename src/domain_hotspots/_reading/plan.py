@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from hashlib import sha256
 
-from domain_hotspots._reading.folders import companion_files
+from domain_hotspots._sources.folders import companion_files
 from domain_hotspots._sources.source import Source
 
 

@@ -54,9 +54,10 @@ class Selections:
             column, value = source.select
             if rows or not self._seen[column]:
                 continue
+            values = show_names(sorted(self._seen[column]))
             problem = (
                 f"{source.source}: no row has {column}={value}, which cohort {source.cohort} "
-                f"selects. Correct the sheet: the values are {show_names(sorted(self._seen[column]))}."
+                f"selects. Correct the sheet: the values are {values}."
             )
             if not self._selected.total():
                 raise UserError(problem)

@@ -67,8 +67,8 @@ def _read_chunk(chunk: Chunk, layout: Layout, settings: Settings) -> Columns:
 
 
 def _listed_effects(cells: pa.Array, listing: Listing) -> tuple[Indices, Columns]:
-    separator, *others = listing.separators
-    for other in others:
+    separator = listing.separators[0]
+    for other in listing.separators[1:]:
         cells = pc.replace_substring(cells, other, separator)
     lists = pc.split_pattern(cells, separator)
     entries, owners = pc.list_flatten(lists), pc.list_parent_indices(lists)

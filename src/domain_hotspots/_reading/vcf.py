@@ -130,8 +130,8 @@ class Vcf:
                 somatic = [allele for allele in carried if allele not in inherited]
                 fate = None if somatic else Fate.NOT_SOMATIC
                 calls.append(self._call(row, record, name, somatic or carried, fate))
-        name = next(iter(self._tumours.values())) if is_alone else None
-        return calls or [self._call(row, record, name, every, Fate.NOT_IN_TUMOUR)]
+        only = next(iter(self._tumours.values())) if is_alone else None
+        return calls or [self._call(row, record, only, every, Fate.NOT_IN_TUMOUR)]
 
     def _call(
         self, row: int, record: Any, sample: str | None, alleles: list[int], fate: Fate | None

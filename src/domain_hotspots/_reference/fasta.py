@@ -20,7 +20,7 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
         found = f"starts with {text[:40]!r}" if text else "is empty"
         raise UserError(f"{path} is not a FASTA file: it {found}. Give a protein FASTA file.")
 
-    records = []
+    records: list[tuple[str, str]] = []
     for header, written in SimpleFastaParser(io.StringIO(text)):
         sequence = written.upper().removesuffix("*")
         if not header.strip() or not sequence:

@@ -37,10 +37,10 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
         for accession in accessions:
             makers[accession].append(symbol)
 
-    names = [
+    names: list[tuple[str, str, str, str | None]] = [
         (name, kind.value, gene.symbol, accession)
         for gene in genes
-        for accession in made_by.get(gene.symbol) or [None]
+        for accession in made_by.get(gene.symbol) or (None,)
         for name, kind in gene.names
     ]
     rows = []

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import pyhmmer
 from pyhmmer.easel import Alphabet, DigitalSequenceBlock, TextSequence
@@ -60,7 +61,7 @@ def search_shard(profiles: StrPath, proteome: StrPath, output: StrPath, *, threa
     write_text(json.dumps(found), output)
 
 
-def _read_profiles(path: StrPath) -> Iterator[HMM]:
+def _read_profiles(path: StrPath) -> Iterator["HMM[Any]"]:
     try:
         with HMMFile(path, db=False) as file:
             yield from file
@@ -82,11 +83,11 @@ def _targets(proteome: StrPath) -> DigitalSequenceBlock:
     )
 
 
-def _accession(hmm: HMM) -> str:
+def _accession(hmm: "HMM[Any]") -> str:
     return unversioned(hmm.accession or hmm.name)
 
 
-def _domains(hits: TopHits[HMM]) -> Iterator[tuple[float, Alignment]]:
+def _domains(hits: "TopHits[HMM[Any]]") -> Iterator[tuple[float, Alignment]]:
     hmm = hits.query
     for hit in hits.included:
         for domain in hit.domains.included:

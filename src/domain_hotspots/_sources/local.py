@@ -5,7 +5,7 @@ from pathlib import Path
 
 from domain_hotspots._config.sheet import SheetRow
 from domain_hotspots._errors import UserError
-from domain_hotspots._reading.folders import mutation_files
+from domain_hotspots._sources.folders import mutation_files
 
 
 def local_files(row: SheetRow) -> tuple[str, ...]:

@@ -93,7 +93,7 @@ def call_counts(
 
 
 def _whole_numbers(counts: Any) -> Ints:
-    given = np.ma.asarray(counts, dtype=None if hasattr(counts, "dtype") else object)
+    given: Any = np.ma.asarray(counts, dtype=None if hasattr(counts, "dtype") else object)
     if given.ndim != 1 or not given.size:
         raise UserError(f"counts has the shape {given.shape}. Give one number for each position.")
     if given.dtype.kind in "iuf":
