@@ -3,10 +3,15 @@ rule merge_calls:
         domains=gather.domains(rules.call_domains.output.domains),
         positions=gather.domains(rules.call_domains.output.positions),
         models=rules.index_columns.output.domains,
+        residues=rules.fit_backgrounds.output.fitted_residues,
+        events=rules.fit_backgrounds.output.marked_events,
     output:
         domains=RESULTS / "domains.tsv",
         positions=RESULTS / "positions.parquet",
         two_stage=RESULTS / "two_stage.tsv",
+        hotspots=RESULTS / "hotspots.tsv",
+        hotspot_residues=RESULTS / "hotspot_residues.tsv",
+        silent_hotspots=RESULTS / "silent_hotspots.tsv",
     log:
         LOGS / "merge_calls.log",
     conda:
@@ -15,9 +20,28 @@ rule merge_calls:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        code=fingerprint("_catalogue", "_output"),
+        fdr=config["fdr"],
+        code=fingerprint("_catalogue", "_calibration", "_output"),
     script:
         "../../scripts/merge_calls.py"
+
+
+rule merge_cohorts:
+    input:
+        shards=gather.cohorts(rules.call_cohorts.output.calls),
+    output:
+        hotspots=RESULTS / "cohort_hotspots.tsv",
+    log:
+        LOGS / "merge_cohorts.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=fingerprint("_catalogue", "_output"),
+    script:
+        "../../scripts/merge_cohorts.py"
 
 
 rule record_provenance:
@@ -46,8 +70,10 @@ rule record_provenance:
 
 rule summarise:
     input:
-        two_stage=rules.merge_calls.output.two_stage,
+        calls=rules.merge_calls.output,
+        cohorts=rules.merge_cohorts.output,
         fates=rules.count_mutations.output.fates,
+        tumours=rules.fit_backgrounds.output.tumours,
         provenance=rules.record_provenance.output.provenance,
     output:
         summary=RESULTS / "summary.txt",
@@ -58,6 +84,6 @@ rule summarise:
         "../../envs/domain-hotspots.yaml"
     params:
         results=lambda wildcards, output: str(Path(output.summary).parent),
-        synthetic=config["reference"] == "demo",
+        code=fingerprint("_catalogue"),
     script:
         "../../scripts/summarise.py"

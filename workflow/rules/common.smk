@@ -51,4 +51,5 @@ COHORTS = list(dict.fromkeys(source.cohort for source in SOURCES))
 
 scattergather:
     domains=2,
+    cohorts=min(len(COHORTS), 2),
     profiles=2 if config["reference"] == "demo" else 8,

@@ -53,6 +53,8 @@ properties:
     $ref: download.schema.yaml
   report:
     $ref: report.schema.yaml
+  validation:
+    $ref: validation.schema.yaml
   simulation:
     $ref: simulation.schema.yaml
   paper:

@@ -3,25 +3,40 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from domain_hotspots._calibration.columns import assess_columns
+from domain_hotspots._calibration.job import PREFIXES, STATISTICS, track_of
 from domain_hotspots._calling.two_stage import call_domains
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
+from domain_hotspots._stats.arrays import Ragged
+
+
+def shard_of(name: str) -> slice:
+    """Every n-th item, for a shard that Snakemake names like "2-of-4"."""
+    number, shards = map(int, name.split("-of-"))
+    return slice(number - 1, None, shards)
 
 
 def call_shard(
     counts: StrPath,
+    background: StrPath,
     shard: str,
     two_stage: Mapping[str, Any],
     *,
     domains: StrPath,
     positions: StrPath,
 ) -> None:
-    """`shard` is as Snakemake writes it, such as "2-of-4"."""
-    number, shards = map(int, shard.split("-of-"))
-    columns = pd.read_parquet(counts)
-    own = columns.loc[columns["domain"].cat.codes % shards == number - 1]
-    fits, calls = call_domains(own.astype({"domain": "str"}).reset_index(drop=True), **two_stage)
+    columns, fitted = pd.read_parquet(counts), pd.read_parquet(background)
+    if not columns["count"].equals(fitted["count"]):
+        raise AssertionError("The two procedures were given different counts.")
+    own = columns["domain"].isin(columns["domain"].cat.categories[shard_of(shard)])
+    fits, calls = call_domains(columns[own], **two_stage)
+    layout = Ragged(fits["N"].to_numpy(np.int64))
+    for track, prefix in PREFIXES.items():
+        assessed = assess_columns(track_of(fitted[own], track, STATISTICS), layout)
+        calls = calls.assign(**assessed.add_prefix(prefix))
     write_parquet(fits, domains)
-    write_parquet(calls, positions)
+    write_parquet(calls.assign(column=calls.index), positions)

@@ -1,5 +1,6 @@
 """TSV for people, Parquet between rules."""
 
+from collections.abc import Collection
 from typing import TextIO
 
 import pandas as pd
@@ -7,7 +8,7 @@ import pandas as pd
 from domain_hotspots._output.atomic import StrPath, atomic
 
 # A lone dash is an allele, and a signed number is no formula.
-_FORMULA = r"(?s)^(\s*(?:[=@]|[+-].*[^\d.]).*)$"
+_FORMULA = r"(\s*(?:[=@]|[+-].*[^\d.]).*)$"
 
 
 def print_tsv(table: pd.DataFrame, stream: TextIO) -> None:
@@ -25,6 +26,16 @@ def write_tsv(table: pd.DataFrame, path: StrPath) -> None:
         print_tsv(table, stream)
 
 
+def read_tsv(path: StrPath, text: Collection[str]) -> pd.DataFrame:
+    """Read back what `write_tsv` wrote. The columns `text` stay text, even "NA" and "007"."""
+    table = pd.read_csv(
+        path, sep="\t", dtype=dict.fromkeys(text, "str"), keep_default_na=False, na_values=[""]
+    )
+    for name in table.columns.intersection(list(text)):
+        table[name] = table[name].fillna("").str.replace("^'" + _FORMULA, r"\1", regex=True)
+    return table
+
+
 def write_parquet(table: pd.DataFrame, path: StrPath) -> None:
     with atomic(path) as scratch:
         table.to_parquet(scratch, index=False)
@@ -33,4 +44,4 @@ def write_parquet(table: pd.DataFrame, path: StrPath) -> None:
 def _inert(cells: pd.Series) -> pd.Series:
     """Keep each cell on its line, and put an apostrophe before what a spreadsheet would run."""
     text = cells.astype("str").str.replace(r"[\t\r\n]", " ", regex=True)
-    return text.str.replace(_FORMULA, r"'\1", regex=True)
+    return text.str.replace("^" + _FORMULA, r"'\1", regex=True)

@@ -56,6 +56,11 @@ class Ragged:
         return running - self.spread((running - cells)[self.starts])
 
 
+def sums(index: NDArray[Any], weights: NDArray[Any], size: int) -> Floats:
+    """The total weight at each index below `size`."""
+    return np.bincount(index, weights, size).astype(np.float64, copy=False)
+
+
 def batches(lengths: Ints) -> Iterator[slice]:
     """Split rows of these lengths into runs that are quick to work on together."""
     _, firsts = np.unique(np.cumsum(lengths) // _CELLS_AT_ONCE, return_index=True)

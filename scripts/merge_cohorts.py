@@ -1,0 +1,5 @@
+from domain_hotspots._catalogue.cohorts import merge_cohorts
+from domain_hotspots._job import job
+
+with job(snakemake.log[0]):
+    merge_cohorts(snakemake.input.shards, snakemake.output.hotspots)

@@ -1,0 +1,1 @@
+"""The calibrated null, in which every residue and every column has its own expected count."""
