@@ -47,12 +47,18 @@ def _is_noise(events: pd.DataFrame) -> Bools:
 
 
 def _has_silent_nearby(events: pd.DataFrame, sites: Sites) -> Bools:
-    """Misaligned reads give several recurrent silent changes. One alone may alter splicing."""
+    """Whether several silent changes recur close by, together as often as the mutation does.
+
+    Misaligned reads give several. One alone may alter splicing, and be selected for.
+    """
     controls = events.loc[events["pooled"] & (events["track"] == "silent"), "site"]
-    mutated, counts = np.unique(controls, return_counts=True)
-    recurrent = mutated[counts >= _RECURRENT]
+    silent, counts = np.unique(controls, return_counts=True)
+    silent, counts = silent[counts >= _RECURRENT], counts[counts >= _RECURRENT]
     site = events["site"].to_numpy()
     start = sites.by_protein.starts[sites.protein[site]]
     end = start + sites.by_protein.lengths[sites.protein[site]]
-    first = np.searchsorted(recurrent, np.maximum(site - _NEARBY, start))
-    return np.searchsorted(recurrent, np.minimum(site + _NEARBY + 1, end)) - first >= 2
+    first = np.searchsorted(silent, np.maximum(site - _NEARBY, start))
+    last = np.searchsorted(silent, np.minimum(site + _NEARBY + 1, end))
+    running = np.append(0, np.cumsum(counts))
+    own = events.groupby(["track", "site"], observed=True)["pooled"].transform("sum").to_numpy()
+    return (last - first >= 2) & (running[last] - running[first] >= own)

@@ -8,7 +8,7 @@ FLAGS = {
         "Most of the support comes from cohorts in which silent changes recur about as often"
     ),
     "hypermutated": "Most of the support comes from tumours with ten times the median burden",
-    "silent_nearby": "Several silent changes recur within 20 residues, as where reads misalign",
+    "silent_nearby": "Silent changes recur as often within 20 residues, as where reads misalign",
     "one_centre": "One identical change, reported by one sequencing centre only",
     "one_cohort": "One identical change, seen in one cohort only",
 }

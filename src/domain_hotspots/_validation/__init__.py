@@ -1,0 +1,1 @@
+"""Measuring the catalogue. Only this subpackage reads known hotspots, and none imports it."""

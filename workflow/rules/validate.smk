@@ -1,0 +1,71 @@
+VALIDATION = RESULTS / "validation"
+STUDY_SETTINGS = {"fdr": config["fdr"], "seeds": config["validation"]["seeds"]}
+
+
+rule compare_callers:
+    input:
+        rules.summarise.input,
+        known=config["validation"].get("known", []),
+    output:
+        callers=VALIDATION / "callers.tsv",
+        flags=VALIDATION / "flags.tsv",
+    log:
+        LOGS / "compare_callers.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(10),
+    params:
+        results=lambda wildcards, output: str(Path(output.callers).parents[1]),
+        code=fingerprint("_validation"),
+    script:
+        "../../scripts/compare_callers.py"
+
+
+rule study_null:
+    input:
+        **SITES,
+        events=rules.fit_backgrounds.output.marked_events,
+    output:
+        null=VALIDATION / "null.tsv",
+    log:
+        LOGS / "study_null.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(15),
+    params:
+        settings=STUDY_SETTINGS,
+        code=fingerprint("_validation", "_calibration", "_stats"),
+    script:
+        "../../scripts/study_null.py"
+
+
+rule study_power:
+    input:
+        **SITES,
+        events=rules.fit_backgrounds.output.marked_events,
+    output:
+        errors=VALIDATION / "planted.tsv",
+        power=VALIDATION / "power.tsv",
+    log:
+        LOGS / "study_power.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(15),
+    params:
+        settings=STUDY_SETTINGS,
+        code=fingerprint("_validation", "_calibration", "_stats"),
+    script:
+        "../../scripts/study_power.py"
+
+
+rule validation:
+    input:
+        rules.compare_callers.output if "known" in config["validation"] else [],
+        rules.study_null.output,
+        rules.study_power.output,
