@@ -4,6 +4,7 @@ import os
 import pytest
 from hypothesis import settings
 from support.commands import ROOT, snakemake
+from support.mutations import indexed
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -59,3 +60,10 @@ def demo_results(run_once):
 @pytest.fixture(scope="session")
 def mc3_results(run_once, shared):
     return run_once("mc3", "--configfile", shared / "runs/mc3.yaml")
+
+
+@pytest.fixture(scope="session")
+def human(shared, tmp_path_factory):
+    """The real proteome and gene names, indexed for placing."""
+    files = (shared / "reference" / name for name in ("human_uniprot.fasta.gz", "hgnc.tsv.gz"))
+    return indexed(tmp_path_factory.mktemp("human"), *files)

@@ -28,6 +28,29 @@ def test_the_two_stage_procedure_calls_what_was_planted(demo_results):
     assert set(PLANTED) <= columns_of(read_tsv(demo_results / "two_stage.tsv"))
 
 
+def test_the_catalogue_is_what_was_planted_and_no_more(demo_results):
+    hotspots = read_tsv(demo_results / "hotspots.tsv")
+    assert columns_of(hotspots) == set(PLANTED)
+    assert hotspots["q_value"].is_monotonic_increasing
+    assert hotspots["leading_residues"][0].startswith("SYNG1 ")
+    residues = read_tsv(demo_results / "hotspot_residues.tsv").groupby(["domain", "position"])
+    assert (
+        residues["count"].sum().to_dict()
+        == hotspots.set_index(["domain", "position"])["count"].to_dict()
+    )
+
+
+def test_the_thin_hotspot_is_found_by_pooling_alone(demo_results):
+    thin = "domain == 'SYN00001' and position == 61"
+    assert read_tsv(demo_results / "hotspots.tsv").query(thin)["evidence"].item() == "column"
+    assert read_tsv(demo_results / "hotspot_residues.tsv").query(thin)["rare"].all()
+
+
+def test_a_hotspot_of_one_cohort_is_called_in_that_cohort_only(demo_results):
+    calls = read_tsv(demo_results / "cohort_hotspots.tsv").query("domain == 'SYN00003'")
+    assert calls[["cohort", "position"]].to_numpy().tolist() == [["synthetic_skin", 157]]
+
+
 def test_fates_add_up_to_the_rows_of_each_file(demo_results):
     fates = read_tsv(demo_results / "fates.tsv").groupby("cohort")["rows"].sum()
     for cohort in DEMO["cohorts"]:
@@ -38,6 +61,7 @@ def test_fates_add_up_to_the_rows_of_each_file(demo_results):
 def test_the_run_ends_by_saying_what_it_is_and_where(demo_results):
     ending = (demo_results.parent / "output.txt").read_text().split("SYNTHETIC DEMO")[1]
     assert "Synthetic_GTPase" in ending
+    assert "silent control" in " ".join(ending.split())
     assert "Results are in results" in ending
 
 

@@ -25,6 +25,9 @@ rule place_mutations:
         tables=READ_TABLES,
         proteins=rules.index_proteins.output.proteins,
         gene_names=rules.index_proteins.output.gene_names,
+        transcripts=list(REFERENCE.transcripts),
+        genome=REFERENCE.genome or [],
+        annotation=REFERENCE.annotation or [],
     output:
         placed=WORK / "placed.parquet",
     log:
@@ -35,6 +38,6 @@ rule place_mutations:
         mem_mb=growing(4000),
         runtime=growing(20),
     params:
-        code=fingerprint("_placing", "_reference/names"),
+        code=fingerprint("_placing", "_reference"),
     script:
         "../../scripts/place_mutations.py"

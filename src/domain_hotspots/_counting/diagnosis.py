@@ -17,6 +17,7 @@ _WARN_BELOW = 0.8
 _EXPECTED = ["other_transcript", "not_selected"]
 
 _CURES = {
+    "outside_genome": "Is 'reference.genome' whole, and of the file's species?",
     "unknown_gene": "Are the file and the reference of one species, and is the gene column right?",
     "reference_mismatch": (
         "The file may be of another species or build than the reference, or number its changes "
@@ -43,7 +44,7 @@ def check_cohorts(rows: pd.DataFrame, keep: Collection[str], min_usable: float) 
 
 
 def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:
-    coding = rows.loc[rows["class"] != "other"]
+    coding = rows.loc[(rows["class"] != "other") & (rows["fate"] != "not_coding")]
     if coding.empty:
         return 0, (
             f"none of its {len(rows):,} rows is a coding mutation. "

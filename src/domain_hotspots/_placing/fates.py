@@ -59,3 +59,6 @@ class Route(StrEnum):
     GENOMIC_NEIGHBOURS = "genomic_neighbours"
     TRANSCRIPT_ALIGNMENT = "transcript_alignment"
     COORDINATES = "coordinates"
+
+
+ROUTE_CODES, FATE_CODES = list(Route), list(Fate)

@@ -24,7 +24,7 @@ class Proteins:
     def __init__(self, table: pd.DataFrame) -> None:
         self.accessions = pd.Index(table["protein"])
         self.sequences: list[str] = table["sequence"].tolist()
-        self.lengths = np.array([len(sequence) for sequence in self.sequences])
+        self.lengths = np.array([len(sequence) for sequence in self.sequences], np.int64)
         self._starts = np.cumsum(self.lengths + 1) - (self.lengths + 1)
         self._letters = np.frombuffer(("*".join(self.sequences) + "*").encode(), np.uint8)
 

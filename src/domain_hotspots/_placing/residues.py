@@ -5,13 +5,11 @@ import pandas as pd
 
 from domain_hotspots._placing.arrays import firsts, group
 from domain_hotspots._placing.changes import tracks
-from domain_hotspots._placing.fates import Fate, Route
+from domain_hotspots._placing.fates import FATE_CODES, ROUTE_CODES, Fate, Route
 from domain_hotspots._placing.neighbours import consult_neighbours
 from domain_hotspots._placing.offsets import infer_residues
 from domain_hotspots._placing.proteins import Proteins
 from domain_hotspots._placing.verdicts import CONFIDENT, weigh
-
-ROUTE_CODES, FATE_CODES = list(Route), list(Fate)
 
 
 def find_residues(changes: pd.DataFrame, proteins: Proteins) -> pd.DataFrame:
@@ -23,7 +21,7 @@ def find_residues(changes: pd.DataFrame, proteins: Proteins) -> pd.DataFrame:
     line = group(changes["row"])
     rows = changes.take(firsts(line)).reset_index(drop=True)
     claims = changes[["protein", "position", "residue", "odds", "reported"]].assign(row=line)
-    best = weigh(claims[claims["residue"] > 0]).set_index("row")
+    best = weigh(claims[claims["residue"] > 0]).set_index("row").astype({"reported": np.int8})
     best = best.reindex(rows.index, fill_value=0)
     rows["protein"] = best["protein"].where(best["residue"] > 0, rows["protein"])
     rows[["residue", "odds"]] = best[["residue", "odds"]]

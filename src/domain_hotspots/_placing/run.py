@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
@@ -12,6 +13,11 @@ from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._placing.proteins import Proteins
 from domain_hotspots._placing.rows import Placer
 from domain_hotspots._placing.symbols import GeneNames
+from domain_hotspots._placing.transcripts import Transcripts
+from domain_hotspots._reference.translations import read_translations
+
+if TYPE_CHECKING:
+    from domain_hotspots._placing.coordinates import Translator
 
 logger = logging.getLogger(__name__)
 
@@ -24,19 +30,32 @@ _INTEGERS = {
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
-def place_mutations(
-    tables: Sequence[StrPath], proteins: StrPath, gene_names: StrPath, *, placed: StrPath
-) -> None:
-    table = load_placer(proteins, gene_names).place(combine([_read(path) for path in tables]))
+def place_mutations(tables: Sequence[StrPath], *, placed: StrPath, **reference: Any) -> None:
+    table = load_placer(**reference).place(combine([_read(path) for path in tables]))
     for column in ("route", "fate"):
         counts = table[column].value_counts()
         logger.info("Rows by %s: %s", column, counts[counts > 0].to_dict())
     write_parquet(table.drop(columns=["other_changes", "protein_length"]), placed)
 
 
-def load_placer(proteins: StrPath, gene_names: StrPath) -> Placer:
+def load_placer(
+    proteins: StrPath,
+    gene_names: StrPath,
+    transcripts: Sequence[StrPath] = (),
+    genome: StrPath | None = None,
+    annotation: StrPath | None = None,
+) -> Placer:
+    def translator() -> "Translator":
+        from domain_hotspots._placing.coordinates import Translator  # It imports pysam.
+
+        assert genome
+        assert annotation
+        return Translator(genome, annotation)
+
     sequences = Proteins(pd.read_parquet(proteins))
-    return Placer(sequences, GeneNames(pd.read_parquet(gene_names), sequences, {}))
+    isoforms = Transcripts(read_translations(transcripts), sequences) if transcripts else None
+    names = GeneNames(pd.read_parquet(gene_names), sequences, isoforms.gene_of if isoforms else {})
+    return Placer(sequences, names, isoforms, translator if genome else None)
 
 
 def combine(tables: Sequence[pa.Table]) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from domain_hotspots._reading.fields import find_build
+from domain_hotspots._reference.names import BUILD_BY_CHROMOSOME_1
 
-_CHROMOSOME_1_LENGTHS = {"249250621": "GRCh37", "248956422": "GRCh38"}
 _ANNOTATORS = {"CSQ": "VEP", "vep": "VEP", "ANN": "SnpEff"}
 _NORMAL = re.compile(
     r"(^|[^a-z])(normal|germline)([^a-z]|$)|[-_.]n$|^TCGA-\w\w-\w{4}-1[0-4]", re.IGNORECASE
@@ -50,8 +50,8 @@ def sample_name(header: str, column: str) -> str:
 
 def find_vcf_build(header: str) -> str | None:
     length = re.search(r"(?m)^##contig=<ID=(?:chr)?1,.*?length=(\d+)", header)
-    if length and length[1] in _CHROMOSOME_1_LENGTHS:
-        return _CHROMOSOME_1_LENGTHS[length[1]]
+    if length and int(length[1]) in BUILD_BY_CHROMOSOME_1:
+        return BUILD_BY_CHROMOSOME_1[int(length[1])]
     return find_build("\n".join(re.findall(r"(?m)^##(?:reference|VEP|SnpEffCmd)=.*", header)))
 
 

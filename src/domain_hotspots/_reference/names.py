@@ -1,6 +1,8 @@
-"""The forms in which transcripts and chromosomes are compared."""
+"""The forms in which transcripts, chromosomes and builds are compared."""
 
 import re
+
+BUILD_BY_CHROMOSOME_1 = {249_250_621: "GRCh37", 248_956_422: "GRCh38"}
 
 _VERSION = re.compile(r"\.\d\w*$")
 # A version follows an accession. In other ids, such as a plant's AT1G01010.2, it names the isoform.

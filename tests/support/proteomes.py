@@ -1,0 +1,38 @@
+"""A toy proteome of domain families, and mutations on it with a known truth."""
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._calibration.sites import Sites
+from domain_hotspots._reference.alignments import Alignment
+from domain_hotspots._reference.columns import walk
+from support.mutations import random_protein
+
+GENES, FAMILY, LENGTH, COLUMNS = 400, 20, 300, 100
+
+
+def toy_sites():
+    """Residues 1 to 100 of each protein fill the columns of its family, which has 20 members."""
+    names = [f"G{number:03}" for number in range(GENES)]
+    sequences = [random_protein(LENGTH, number) for number in range(GENES)]
+    hits = [
+        Alignment(name, f"D{number // FAMILY:02}", "Toy", COLUMNS, 50, 1, 1, sequence[:COLUMNS])
+        for number, (name, sequence) in enumerate(zip(names, sequences, strict=True))
+    ]
+    domains = pd.DataFrame({"domain": sorted({hit.domain for hit in hits})})
+    return Sites(
+        pd.DataFrame({"protein": names, "gene": names, "sequence": sequences}),
+        domains.assign(domain_name="Toy", model_length=COLUMNS),
+        walk(hits),
+    )
+
+
+def site(gene, residue):
+    return gene * LENGTH + residue - 1
+
+
+def events(sites, cohort="A", track="counted", **cells):
+    """One event at each of `sites`. Patients take turns, unless `patient` is given."""
+    table = pd.DataFrame({"site": np.asarray(sites, np.int64), "cohort": cohort, "track": track})
+    defaults = {"patient": [f"{cohort}{n % 200}" for n in range(len(table))], "pooled": True}
+    return table.assign(**defaults | {"alt_aa": "W", "center": None} | cells)
