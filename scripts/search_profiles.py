@@ -7,4 +7,5 @@ with job(snakemake.log[0]):
         snakemake.input.proteome,
         snakemake.output.hits,
         threads=snakemake.threads,
+        cache=None if snakemake.config["reference"] == "demo" else snakemake.config["cache"],
     )

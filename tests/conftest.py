@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 from support.commands import ROOT, snakemake
 from support.mutations import indexed
+from support.server import Services
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -67,3 +68,12 @@ def human(shared, tmp_path_factory):
     """The real proteome and gene names, indexed for placing."""
     files = (shared / "reference" / name for name in ("human_uniprot.fasta.gz", "hgnc.tsv.gz"))
     return indexed(tmp_path_factory.mktemp("human"), *files)
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """The only address that any test contacts, so no proxy may stand in between."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    services = Services()
+    yield services
+    services.stop()

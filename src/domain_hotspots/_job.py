@@ -1,4 +1,4 @@
-"""What every workflow job shares: its log, and how it fails."""
+"""What every workflow job shares: its log, how it fails, and its share of the work."""
 
 import logging
 import sys
@@ -28,3 +28,9 @@ def job(log: str) -> Iterator[None]:
     except Exception:
         logger.exception("This is a bug in domain-hotspots. Please report it, with this log.")
         sys.exit(1)
+
+
+def shard_of(name: str) -> slice:
+    """Every n-th item, for a shard that Snakemake names like "2-of-4"."""
+    number, shards = map(int, name.split("-of-"))
+    return slice(number - 1, None, shards)

@@ -94,7 +94,7 @@ def test_pooling_finds_what_no_gene_shows_and_a_residue_what_its_column_hides():
 
 
 def test_a_gene_that_was_never_sequenced_adds_no_expected_count():
-    panel = events(PASSENGERS[PASSENGERS < site(20, 1)], "panel")
+    panel = events(PASSENGERS[site(20, 1) > PASSENGERS], "panel")
     alone = fit(panel).columns["expected"]
     assert alone[:COLUMNS].sum() == pytest.approx(
         (panel["site"] % LENGTH < COLUMNS).sum(), rel=0.15

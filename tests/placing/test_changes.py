@@ -15,23 +15,20 @@ LONG = PROTEIN[:200] + random_protein(40, 2) + PROTEIN[200:]
 OTHER = random_protein(400, 3)
 
 
-@pytest.fixture(scope="module")
-def reference(tmp_path_factory):
+@pytest.fixture
+def run(tmp_path):
     sequences = {"GENE": PROTEIN, "OTHER": OTHER, "MARCHF1": PROTEIN[::-1], "MTARC1": OTHER[::-1]}
     previous = {"GENE": "OLD", "MARCHF1": "MARCH1", "MTARC1": "MARC1"}
     aliases = {"GENE": "NICK|BOTH", "OTHER": "BOTH"}
-    return toy_reference(tmp_path_factory.mktemp("toy"), sequences, previous, aliases)
 
-
-@pytest.fixture
-def run(tmp_path, reference):
     def run(rows, translations=()):
         fasta = "".join(
             f">ENSP9.1|{name}|ENSG1.1|-|-|G-201|GENE|1\n{s}\n" for name, s in translations
         )
         (tmp_path / "translations.fa").write_text(fasta)
         files = [tmp_path / "translations.fa"] if translations else []
-        return place(write_table(tmp_path / "a.maf", rows), **reference, transcripts=files)
+        reference = toy_reference(tmp_path, sequences, previous, aliases, files)
+        return place(write_table(tmp_path / "a.maf", rows), **reference)
 
     return run
 

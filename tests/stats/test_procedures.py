@@ -36,7 +36,7 @@ def test_mle_agrees_with_a_general_optimiser(model, truth):
     best = optimize.minimize(
         lambda point: truncated_misfit(counts, 7, *point),
         [0.2 * ("zi" in model), 1.5, 0.2 * ("gp" in model)],
-        bounds=[(0, 0.99 * ("zi" in model)), (0.01, 20), (0, 0.99 * ("gp" in model))],
+        bounds=[(0, 0.99 * ("zi" in model)), (0.01, 20), (0, 0.99999 * ("gp" in model))],
         tol=1e-12,
     )
     result = call_counts(counts, model=model, cutoff=7, estimator="mle")

@@ -25,13 +25,13 @@ def random_protein(length, seed):
     return "".join(random.Random(seed).choices(AMINO_ACIDS, k=length))
 
 
-def indexed(folder, proteome, genes):
-    files = {"proteins": folder / "proteins.parquet", "gene_names": folder / "names.parquet"}
-    index_proteins(proteome, genes, **files)
+def indexed(folder, proteome, genes, transcripts=()):
+    files = {name: folder / name for name in ("proteins", "gene_names", "translations")}
+    index_proteins(proteome, genes, transcripts, **files)
     return files
 
 
-def toy_reference(folder, sequences, previous=None, aliases=None):
+def toy_reference(folder, sequences, previous=None, aliases=None, transcripts=()):
     fasta = "".join(f">sp|P_{gene}|TOY\n{sequence}\n" for gene, sequence in sequences.items())
     (folder / "proteome.fa").write_text(fasta)
     rows = [
@@ -40,7 +40,7 @@ def toy_reference(folder, sequences, previous=None, aliases=None):
     ]
     header = ("symbol", "uniprot_ids", "prev_symbol", "alias_symbol")
     (folder / "genes.tsv").write_text(tsv([header, *rows]))
-    return indexed(folder, folder / "proteome.fa", folder / "genes.tsv")
+    return indexed(folder, folder / "proteome.fa", folder / "genes.tsv", transcripts)
 
 
 def place(path, **reference):

@@ -1,5 +1,6 @@
 SEARCH = WORK / "search"
 SEARCH_CODE = fingerprint("_reference/search", "_reference/proteome")
+ALIGNMENTS = [REFERENCE.alignments] if REFERENCE.alignments else []
 
 if REFERENCE.profiles and not REFERENCE.alignments:
 
@@ -57,10 +58,57 @@ if REFERENCE.profiles and not REFERENCE.alignments:
         script:
             "../../scripts/merge_hits.py"
 
+    ALIGNMENTS.append(rules.merge_hits.output.alignments)
+
+
+if REFERENCE.cdd:
+    IS_DATABASE = REFERENCE.cdd.endswith(CDD_DATABASE)
+
+    rule search_cdd:
+        input:
+            database=REFERENCE.cdd,
+            proteome=REFERENCE.proteome,
+        output:
+            hits=WORK / "cdd" / "{scatteritem}.hits.tsv",
+        log:
+            LOGS / "search_cdd" / "{scatteritem}.log",
+        conda:
+            "../../envs/domain-hotspots.yaml"
+        threads: 1
+        resources:
+            mem_mb=growing(8000),
+            runtime=growing(240),
+        params:
+            code=fingerprint("_reference/cdd"),
+        script:
+            "../../scripts/search_cdd.py"
+
+    rule convert_cdd_hits:
+        input:
+            tables=gather.proteins(rules.search_cdd.output.hits) if IS_DATABASE else [REFERENCE.cdd],
+            proteome=REFERENCE.proteome,
+            names=REFERENCE.cdd_names or [],
+            superfamilies=REFERENCE.cdd_superfamilies or [],
+        output:
+            alignments=WORK / "cdd" / "alignments.tsv",
+        log:
+            LOGS / "convert_cdd_hits.log",
+        conda:
+            "../../envs/domain-hotspots.yaml"
+        resources:
+            mem_mb=growing(4000),
+            runtime=growing(20),
+        params:
+            code=fingerprint("_reference"),
+        script:
+            "../../scripts/convert_cdd_hits.py"
+
+    ALIGNMENTS.append(rules.convert_cdd_hits.output.alignments)
+
 
 rule index_columns:
     input:
-        tables=[REFERENCE.alignments or SEARCH / "alignments.tsv"],
+        tables=ALIGNMENTS,
         proteins=RESULTS / "reference" / "proteins.parquet",
     output:
         alignments=RESULTS / "reference" / "alignments.tsv",

@@ -50,6 +50,7 @@ rule record_provenance:
         sheet=config["cohorts"] if isinstance(config.get("cohorts"), str) else [],
         samples=sorted({source.samples for source in SOURCES if source.samples}),
         read_tables=READ_TABLES,
+        receipts=DOWNLOADS.receipts,
     output:
         provenance=RESULTS / "provenance.json",
     log:

@@ -9,11 +9,12 @@ from snakemake.exceptions import WorkflowError
 from domain_hotspots import UserError
 from domain_hotspots._catalogue.announce import print_summary
 from domain_hotspots._config.jobs import fingerprint, growing, slug
-from domain_hotspots._config.reference import resolve_reference
 from domain_hotspots._config.schema import load_schema
 from domain_hotspots._config.settings import complete_config
 from domain_hotspots._config.sheet import read_sheet
 from domain_hotspots._demo.layout import DemoLayout
+from domain_hotspots._sources.reference import CDD_DATABASE, Reference, resolve_reference
+from domain_hotspots._sources.remote import Downloads
 from domain_hotspots._sources.resolve import resolve_sources
 
 
@@ -38,18 +39,24 @@ try:
     WORK = RESULTS / "work"
     LOGS = RESULTS / "logs"
     DEMO = DemoLayout(bundled_yaml("resources/demo.yaml"), RESULTS / "synthetic-input")
-    REFERENCE = resolve_reference(config, DEMO)
+    DOWNLOADS = Downloads(config["download"], WORK / "downloads")
+    if config["reference"] == "demo":
+        REFERENCE = Reference(**DEMO.reference)
+    else:
+        REFERENCE = resolve_reference(config["reference"], DOWNLOADS)
     if "cohorts" in config:
-        SOURCES = resolve_sources(read_sheet(config["cohorts"], schema("cohorts")), config)
+        SOURCES = resolve_sources(read_sheet(config["cohorts"], schema("cohorts")), DOWNLOADS)
     else:
         SOURCES = DEMO.sources
 except UserError as error:
     raise WorkflowError(str(error)) from None
 
 COHORTS = list(dict.fromkeys(source.cohort for source in SOURCES))
+IS_ALL_OF_PFAM = REFERENCE.profiles in DOWNLOADS.links
 
 
 scattergather:
     domains=2,
     cohorts=min(len(COHORTS), 2),
-    profiles=2 if config["reference"] == "demo" else 8,
+    profiles=2 if config["reference"] == "demo" else 64 if IS_ALL_OF_PFAM else 8,
+    proteins=8,

@@ -2,9 +2,11 @@ rule index_proteins:
     input:
         proteome=REFERENCE.proteome,
         genes=REFERENCE.genes,
+        transcripts=list(REFERENCE.transcripts),
     output:
         proteins=RESULTS / "reference" / "proteins.parquet",
         gene_names=RESULTS / "reference" / "gene_names.parquet",
+        translations=RESULTS / "reference" / "translations.parquet",
     log:
         LOGS / "index_proteins.log",
     conda:
@@ -13,9 +15,7 @@ rule index_proteins:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        code=fingerprint(
-            "_reference/index", "_reference/genes", "_reference/proteome", "_reference/fasta"
-        ),
+        code=fingerprint("_reference", "_tables"),
     script:
         "../../scripts/index_proteins.py"
 
@@ -25,7 +25,7 @@ rule place_mutations:
         tables=READ_TABLES,
         proteins=rules.index_proteins.output.proteins,
         gene_names=rules.index_proteins.output.gene_names,
-        transcripts=list(REFERENCE.transcripts),
+        translations=rules.index_proteins.output.translations,
         genome=REFERENCE.genome or [],
         annotation=REFERENCE.annotation or [],
     output:

@@ -15,6 +15,11 @@ properties:
     description: The output folder.
     type: string
     minLength: 1
+  cache:
+    description: Where downloads and profile searches are kept. Projects can share it.
+    type: string
+    minLength: 1
+    default: resources/cache
   mutations:
     type: object
     additionalProperties: false

@@ -31,6 +31,15 @@ properties:
   annotation:
     description: The genome's coding sequences, in GTF.
     type: string
+  cdd:
+    description: An RPS-BLAST database, or a table of its hits.
+    type: string
+  cdd_names:
+    description: CDD's cddid.tbl, if it does not lie near `cdd`.
+    type: string
+  cdd_superfamilies:
+    description: CDD's family_superfamily_links, if it does not lie near `cdd`.
+    type: string
 dependentRequired:
   genome: [annotation]
   annotation: [genome]

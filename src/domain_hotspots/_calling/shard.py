@@ -9,15 +9,10 @@ import pandas as pd
 from domain_hotspots._calibration.columns import assess_columns
 from domain_hotspots._calibration.job import PREFIXES, STATISTICS, track_of
 from domain_hotspots._calling.two_stage import call_domains
+from domain_hotspots._job import shard_of
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._stats.arrays import Ragged
-
-
-def shard_of(name: str) -> slice:
-    """Every n-th item, for a shard that Snakemake names like "2-of-4"."""
-    number, shards = map(int, name.split("-of-"))
-    return slice(number - 1, None, shards)
 
 
 def call_shard(

@@ -9,9 +9,9 @@ from domain_hotspots._calibration.discovery import discover
 from domain_hotspots._calibration.exposure import coverage
 from domain_hotspots._calibration.fit import fit_events
 from domain_hotspots._calibration.sites import Sites
-from domain_hotspots._calling.shard import shard_of
 from domain_hotspots._catalogue.hotspots import describe
 from domain_hotspots._catalogue.merge import domain_names, gather
+from domain_hotspots._job import shard_of
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet, write_tsv
 

@@ -26,6 +26,7 @@ def write_provenance(
     snakemake_version: str,
     sources: Sequence[Mapping[str, Any]],
     read_tables: Sequence[StrPath],
+    receipts: Sequence[StrPath],
     **files: str | Sequence[str],
 ) -> None:
     """`files` holds the inputs other than mutations, by their role."""
@@ -47,7 +48,9 @@ def write_provenance(
             **{name: version(name) for name in _LIBRARIES},
         },
         "settings": settings,
+        "directory": str(Path.cwd()),
         "sources": sources,
+        "downloads": [json.loads(Path(path).read_text(encoding="utf-8")) for path in receipts],
         "inputs": list(inputs.values()),
     }
     write_text(json.dumps(record, indent=2) + "\n", output)

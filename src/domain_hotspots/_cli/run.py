@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from domain_hotspots._errors import UserError
+
 _TARGETS = {"all", "download", "paper", "simulation", "validation"}
 
 
@@ -21,8 +23,8 @@ def workflow_folder() -> Path:
     "--configfile",
     "configfiles",
     multiple=True,
-    type=click.Path(exists=True, dir_okay=False),
-    help="Settings in YAML. A later file overrides an earlier one.",
+    metavar="FILE",
+    help="Settings in YAML, or the preset tcga-paper or tcga-all. Later ones override earlier.",
 )
 @click.option("--results", type=click.Path(file_okay=False), help="The output folder.")
 @click.option("--cores", metavar="N", help="Cores to use.  [default: all, or the profile's]")
@@ -50,12 +52,19 @@ def command(
     ]
     options = ["--snakefile", str(workflow_folder() / "Snakefile")]
     if configfiles:
-        options += ["--configfile", *configfiles]
+        options += ["--configfile", *map(_config_file, configfiles)]
     if config:
         options += ["--config", *(given.config or []), *config]
     if cores or not (given.cores or given.jobs or given.profile):
         options += ["--cores", cores or "all"]
     main([*_with_bundled_profiles(arguments), *options])
+
+
+def _config_file(name: str) -> str:
+    for path in (Path(name), workflow_folder().parent / "config" / f"{name}.yaml"):
+        if path.is_file():
+            return str(path)
+    raise UserError(f"{name}: no such config file. Check the path.")
 
 
 def _with_bundled_profiles(arguments: list[str]) -> list[str]:

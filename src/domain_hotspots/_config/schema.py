@@ -36,10 +36,10 @@ def checked(settings: dict[str, Any], schema: Schema, where: str) -> dict[str, A
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    known = sorted(choices)
+    known = {choice.lower(): choice for choice in sorted(choices)}
     if close := difflib.get_close_matches(word.lower(), known, n=1):
-        return f"Did you mean '{close[0]}'?"
-    return f"Choose from: {', '.join(known)}."
+        return f"Did you mean '{known[close[0]]}'?"
+    return f"Choose from: {', '.join(known.values())}."
 
 
 def _with_defaults(value: Any, schema: Schema) -> Any:

@@ -31,7 +31,8 @@ def complete_config(
             f"config: 'results' is {config['results']}, but Snakemake reads braces in a path as "
             "wildcards. Choose a folder without them."
         )
-    config["results"] = str(Path(config["results"]).expanduser())
+    for key in ("results", "cache"):
+        config[key] = str(Path(config[key]).expanduser())
     return config
 
 

@@ -14,7 +14,7 @@ from domain_hotspots._placing.fates import Fate
 from domain_hotspots._reference.annotation import Annotation, Transcript
 from domain_hotspots._reference.genome import Genome
 from domain_hotspots._reference.names import BUILD_BY_CHROMOSOME_1, fold_chromosome
-from domain_hotspots._reference.translations import Translation
+from domain_hotspots._reference.translations import Translation, as_table
 
 EFFECT_COLUMNS = [
     "gene",
@@ -54,7 +54,7 @@ class _Row(NamedTuple):
 class Translated(NamedTuple):
     effects: pd.DataFrame
     """EFFECT_COLUMNS for each row and transcript, with the row's place as the index."""
-    translations: list[Translation]
+    translations: pd.DataFrame
     fates: dict[int, Fate]
     """For each row that has no effect."""
 
@@ -101,7 +101,9 @@ class Translator:
             Translation(t.name, t.gene_id, translated(self._coding(t), t).removesuffix("*"))
             for t in used
         ]
-        return Translated(pd.DataFrame(effects, places, EFFECT_COLUMNS), translations, fates)
+        return Translated(
+            pd.DataFrame(effects, places, EFFECT_COLUMNS), as_table(translations), fates
+        )
 
     def _fate(self, row: _Row) -> Fate | None:
         if row.start > _BEYOND_ANY_CHROMOSOME:

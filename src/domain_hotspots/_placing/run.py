@@ -14,7 +14,6 @@ from domain_hotspots._placing.proteins import Proteins
 from domain_hotspots._placing.rows import Placer
 from domain_hotspots._placing.symbols import GeneNames
 from domain_hotspots._placing.transcripts import Transcripts
-from domain_hotspots._reference.translations import read_translations
 
 if TYPE_CHECKING:
     from domain_hotspots._placing.coordinates import Translator
@@ -41,7 +40,7 @@ def place_mutations(tables: Sequence[StrPath], *, placed: StrPath, **reference: 
 def load_placer(
     proteins: StrPath,
     gene_names: StrPath,
-    transcripts: Sequence[StrPath] = (),
+    translations: StrPath,
     genome: StrPath | None = None,
     annotation: StrPath | None = None,
 ) -> Placer:
@@ -53,7 +52,8 @@ def load_placer(
         return Translator(genome, annotation)
 
     sequences = Proteins(pd.read_parquet(proteins))
-    isoforms = Transcripts(read_translations(transcripts), sequences) if transcripts else None
+    known = pd.read_parquet(translations)
+    isoforms = Transcripts(known, sequences) if len(known) else None
     names = GeneNames(pd.read_parquet(gene_names), sequences, isoforms.gene_of if isoforms else {})
     return Placer(sequences, names, isoforms, translator if genome else None)
 

@@ -4,8 +4,6 @@ An id without its version does not fix the protein: BRAF's has 766 residues in o
 in another. So a translation is used only if the amino acids that a cohort gives for that id fit it.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -14,15 +12,13 @@ from domain_hotspots._placing.fates import FATE_CODES, ROUTE_CODES, Fate, Route
 from domain_hotspots._placing.isoforms import align_isoform
 from domain_hotspots._placing.proteins import Proteins
 from domain_hotspots._reference.names import unversioned
-from domain_hotspots._reference.translations import Translation
 
 _MOST_MISFITS = 0.1
 
 
 class Transcripts:
-    def __init__(self, translations: Sequence[Translation], proteins: Proteins) -> None:
-        table = pd.DataFrame(translations, columns=list(Translation._fields), dtype="str")
-        table["name"] = table["transcript"].map(unversioned).astype("str")
+    def __init__(self, translations: pd.DataFrame, proteins: Proteins) -> None:
+        table = translations.assign(name=translations["transcript"].map(unversioned).astype("str"))
         table["isoform"], sequences = pd.factorize(table["sequence"])
         self.gene_of: dict[str, str] = dict(table[["name", "gene_id"]].dropna().to_numpy())
         self._table = table[["name", "transcript", "isoform"]]

@@ -42,8 +42,8 @@ class Selections:
                 if column not in columns:
                     values = _values(column, rows, extra, tables, path)
                     self._seen[column].update(pc.unique(values).drop_null().to_pylist())
-                    columns[column] = map_distinct(values, str.casefold)
-                mask = pc.equal(columns[column], value.casefold()).fill_null(False)
+                    columns[column] = map_distinct(values, str.casefold).fill_null("")
+                mask = pc.equal(columns[column], value.casefold())
                 self._selected[source] += mask.true_count
             masks[source.cohort] = pc.or_(mask, masks.get(source.cohort, mask))
         yield from masks.items()
@@ -52,7 +52,7 @@ class Selections:
         for source, rows in self._selected.items():
             assert source.select
             column, value = source.select
-            if rows or not self._seen[column]:
+            if rows or not value or not self._seen[column]:
                 continue
             values = show_names(sorted(self._seen[column]))
             problem = (

@@ -45,15 +45,25 @@ def read_clans(path: StrPath) -> dict[str, str]:
 
 
 def resolve_overlaps(
-    hits: Iterable[tuple[float, Alignment]], clan_of: Mapping[str, str]
+    hits: Iterable[tuple[float, Alignment]], clan_of: Mapping[str, str], allowed: float = 0
 ) -> list[Alignment]:
-    """Take hits by p-value, best first, and keep each that overlaps no kept hit of its clan."""
+    """Take hits by p-value, best first, and keep each that overlaps no kept hit of its clan.
+
+    An overlap of up to the share `allowed` of the shorter hit does not count.
+    """
     kept: dict[tuple[str, str], list[Alignment]] = defaultdict(list)
     # The ties are broken in full, so that the order of the shards cannot matter.
     ranked = sorted(hits, key=lambda h: (h[0], -h[1].score, h[1].domain, h[1].protein_start))
     for _, hit in ranked:
         rivals = kept[hit.protein, clan_of.get(hit.domain) or hit.domain]
-        start, end = hit.protein_start, hit.protein_end
-        if not any(start <= rival.protein_end and rival.protein_start <= end for rival in rivals):
+        if all(_overlap(hit, rival) <= allowed for rival in rivals):
             rivals.append(hit)
     return [hit for rivals in kept.values() for hit in rivals]
+
+
+def _overlap(one: Alignment, other: Alignment) -> float:
+    first, last = (
+        max(one.protein_start, other.protein_start),
+        min(one.protein_end, other.protein_end),
+    )
+    return (last - first + 1) / min(len(one.residues), len(other.residues))

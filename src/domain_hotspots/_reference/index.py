@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -9,16 +10,24 @@ from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._reference.genes import Gene, Kind, fold_name, read_genes
 from domain_hotspots._reference.proteome import Protein, read_proteome
+from domain_hotspots._reference.translations import as_table, read_translations
 
 logger = logging.getLogger(__name__)
 
 
 def index_proteins(
-    proteome: StrPath, genes: StrPath, *, proteins: StrPath, gene_names: StrPath
+    proteome: StrPath,
+    genes: StrPath,
+    transcripts: Sequence[StrPath],
+    *,
+    proteins: StrPath,
+    gene_names: StrPath,
+    translations: StrPath,
 ) -> None:
     protein_table, name_table = build_index(read_proteome(proteome), read_genes(genes))
     write_parquet(protein_table, proteins)
     write_parquet(name_table, gene_names)
+    write_parquet(as_table(read_translations(transcripts)), translations)
 
 
 def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFrame, pd.DataFrame]:

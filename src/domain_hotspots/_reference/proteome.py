@@ -19,16 +19,16 @@ class Protein:
     sequence: str
 
 
-def read_proteome(path: StrPath) -> list[Protein]:
-    """Read a FASTA file in its own order.
+def accession_of(header: str) -> str:
+    """That of a UniProt header (`sp|P01116|RASK_HUMAN ...`), and otherwise the first word."""
+    return uniprot[1] if (uniprot := _UNIPROT_NAME.match(header)) else header.split()[0]
 
-    The accession is that of a UniProt header (`>sp|P01116|RASK_HUMAN ... GN=KRAS`), and
-    otherwise the header's first word.
-    """
+
+def read_proteome(path: StrPath) -> list[Protein]:
+    """Read a FASTA file in its own order."""
     proteins: dict[str, Protein] = {}
     for header, sequence in read_protein_fasta(path):
-        uniprot, gene = _UNIPROT_NAME.match(header), _GENE.search(header)
-        accession = uniprot[1] if uniprot else header.split()[0]
+        accession, gene = accession_of(header), _GENE.search(header)
         if accession in proteins:
             raise UserError(f"{path} holds {accession} twice. Give each protein its own name.")
         proteins[accession] = Protein(accession, gene[1] if gene else None, sequence)

@@ -1,10 +1,12 @@
 """Searching the proteome with HMMER profiles, in shards."""
 
+import hashlib
 import json
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ from pyhmmer.plan7 import HMM, HMMFile, TopHits
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath, atomic, write_text
+from domain_hotspots._output.cache import cached
+from domain_hotspots._output.progress import progress
 from domain_hotspots._reference.alignments import Alignment, unversioned
 from domain_hotspots._reference.proteome import read_proteome
 
@@ -43,22 +47,41 @@ def split_profiles(profiles: StrPath, shards: Sequence[StrPath]) -> None:
     logger.info("Dealt %d profiles into %d shards.", len(seen), len(shards))
 
 
-def search_shard(profiles: StrPath, proteome: StrPath, output: StrPath, *, threads: int) -> None:
+def search_shard(
+    profiles: StrPath, proteome: StrPath, output: StrPath, *, threads: int, cache: StrPath | None
+) -> None:
     """Write every domain that reaches its gathering threshold, with its p-value.
 
-    Neither a bit score nor a p-value depends on what else was searched.
+    Neither a bit score nor a p-value depends on what else was searched. The cache knows a search
+    by its profiles, its proteins and the code that ran it.
     """
-    found = []
-    if Path(profiles).stat().st_size:
-        hmms = list(_read_profiles(profiles))
-        results = pyhmmer.hmmsearch(
-            hmms, _targets(proteome), cpus=threads, bit_cutoffs="gathering", parallel="queries"
-        )
-        for done, hits in enumerate(results, 1):
+
+    def search(path: StrPath) -> None:
+        write_text(json.dumps(_search(profiles, proteome, threads)), path)
+
+    if cache is None:
+        search(output)
+        return
+    key = hashlib.sha256(version("pyhmmer").encode())
+    for path in (__file__, profiles, proteome):
+        with Path(path).open("rb") as file:
+            key.update(hashlib.file_digest(file, "sha256").digest())
+    entry = cached(Path(cache, "searches", f"{key.hexdigest()[:32]}.json"), search)
+    write_text(entry.read_text(encoding="utf-8"), output)
+
+
+def _search(profiles: StrPath, proteome: StrPath, threads: int) -> list[dict[str, Any]]:
+    if not Path(profiles).stat().st_size:
+        return []
+    hmms, found = list(_read_profiles(profiles)), []
+    results = pyhmmer.hmmsearch(
+        hmms, _targets(proteome), cpus=threads, bit_cutoffs="gathering", parallel="queries"
+    )
+    with progress(f"Search {Path(profiles).stem}", len(hmms), "profiles") as advance:
+        for hits in results:
             found += [{"p_value": p, "hit": asdict(hit)} for p, hit in _domains(hits)]
-            if done % 25 == 0 or done == len(hmms):
-                logger.info("Searched %d of %d profiles: %d domains.", done, len(hmms), len(found))
-    write_text(json.dumps(found), output)
+            advance(1)
+    return found
 
 
 def _read_profiles(path: StrPath) -> Iterator["HMM[Any]"]:

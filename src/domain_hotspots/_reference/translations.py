@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import pandas as pd
+
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reference.fasta import read_protein_fasta
 
@@ -15,6 +17,10 @@ class Translation(NamedTuple):
     transcript: str
     gene_id: str | None
     sequence: str
+
+
+def as_table(translations: list[Translation]) -> pd.DataFrame:
+    return pd.DataFrame(translations, columns=list(Translation._fields), dtype="str")
 
 
 def read_translations(paths: Iterable[StrPath]) -> list[Translation]:

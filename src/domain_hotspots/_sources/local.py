@@ -6,6 +6,7 @@ from pathlib import Path
 from domain_hotspots._config.sheet import SheetRow
 from domain_hotspots._errors import UserError
 from domain_hotspots._sources.folders import mutation_files
+from domain_hotspots._tables.text import open_text
 
 
 def local_files(row: SheetRow) -> tuple[str, ...]:
@@ -16,6 +17,15 @@ def local_files(row: SheetRow) -> tuple[str, ...]:
     if not files:
         raise UserError(f"{row.where}: {row.source} holds no mutation file. Check the path.")
     return tuple(map(str, files))
+
+
+def is_manifest(path: Path) -> bool:
+    """Whether the file lists GDC files to download, and holds no mutations itself."""
+    if not path.is_file() or path.suffix.lower() not in (".txt", ".tsv"):
+        return False
+    with open_text(path) as text:
+        names = text.readline().lower().split()
+    return names[:1] == ["id"] and not {"filename", "file_name"}.isdisjoint(names)
 
 
 def samples_file(row: SheetRow) -> str | None:

@@ -9,4 +9,4 @@ class Source:
     source: str  # As the sheet writes it.
     paths: tuple[str, ...]  # Files, or a folder that a download will make.
     samples: str | None = None
-    select: tuple[str, str] | None = None  # A column, and the value it must have.
+    select: tuple[str, str] | None = None  # A column, and the value it must have, or "" for none.

@@ -1,0 +1,37 @@
+# All 33 TCGA projects, as the GDC has them today.
+reference: human
+results: results/tcga-all
+cohorts:
+  - gdc:TCGA-ACC
+  - gdc:TCGA-BLCA
+  - gdc:TCGA-BRCA
+  - gdc:TCGA-CESC
+  - gdc:TCGA-CHOL
+  - gdc:TCGA-COAD
+  - gdc:TCGA-DLBC
+  - gdc:TCGA-ESCA
+  - gdc:TCGA-GBM
+  - gdc:TCGA-HNSC
+  - gdc:TCGA-KICH
+  - gdc:TCGA-KIRC
+  - gdc:TCGA-KIRP
+  - gdc:TCGA-LAML
+  - gdc:TCGA-LGG
+  - gdc:TCGA-LIHC
+  - gdc:TCGA-LUAD
+  - gdc:TCGA-LUSC
+  - gdc:TCGA-MESO
+  - gdc:TCGA-OV
+  - gdc:TCGA-PAAD
+  - gdc:TCGA-PCPG
+  - gdc:TCGA-PRAD
+  - gdc:TCGA-READ
+  - gdc:TCGA-SARC
+  - gdc:TCGA-SKCM
+  - gdc:TCGA-STAD
+  - gdc:TCGA-TGCT
+  - gdc:TCGA-THCA
+  - gdc:TCGA-THYM
+  - gdc:TCGA-UCEC
+  - gdc:TCGA-UCS
+  - gdc:TCGA-UVM

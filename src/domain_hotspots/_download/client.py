@@ -1,0 +1,171 @@
+"""HTTP that survives a bad day: time-outs, retries, resumed files and checksums."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import requests
+import tenacity
+import urllib3
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._output.progress import progress
+from domain_hotspots._version import __version__
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+_BLOCK = 2**16
+_LONGEST_WAIT = 900
+
+
+class BadReplyError(Exception):
+    """A failure that another attempt may cure."""
+
+    def __init__(self, reason: str, retry_after: float = 0) -> None:
+        super().__init__(reason)
+        self.retry_after = retry_after
+
+
+class DownloadError(UserError):
+    """A download that has been given up."""
+
+
+@dataclass(frozen=True)
+class Client:
+    timeout: float
+    attempts: int
+    backoff: float
+    # A session takes proxies and CA bundles from the usual variables.
+    session: requests.Session = field(default_factory=requests.Session)
+
+    def retrying(self, url: str, attempt: Callable[[], T]) -> T:
+        """Repeat `attempt` while it raises `BadReplyError`."""
+
+        def wait(state: Any) -> float:
+            error = state.outcome.exception()
+            doubling = self.backoff * 2 ** (state.attempt_number - 1)
+            if state.attempt_number < self.attempts:
+                logger.warning("%s: %s. Trying again.", url, error)
+            return min(max(doubling, error.retry_after), _LONGEST_WAIT)
+
+        try:
+            return tenacity.Retrying(
+                retry=tenacity.retry_if_exception_type(BadReplyError),
+                stop=tenacity.stop_after_attempt(self.attempts),
+                wait=wait,
+                reraise=True,
+            )(attempt)
+        except BadReplyError as error:
+            raise DownloadError(f"{url}: {error}. Gave up after {self.attempts} tries.") from None
+
+    def read(self, url: str, parse: Callable[[requests.Response], T], body: Any = None) -> T:
+        """A small reply. It is asked for again if `parse` cannot make sense of it."""
+
+        def attempt() -> T:
+            with self._open(url, body, {}) as reply:
+                try:
+                    return parse(reply)
+                except (ValueError, KeyError, TypeError, SyntaxError):
+                    raise BadReplyError("the reply is not what the service documents") from None
+
+        return self.retrying(url, attempt)
+
+    def fetch(self, url: str, path: Path, md5: str | None, check: Callable[[Path], None]) -> None:
+        """Write `path` once the whole file has passed `md5`, or for want of one `check`."""
+        partial = path.with_name(f".{path.name}.partial")
+
+        def attempt() -> None:
+            self.receive(url, partial, has_checksum=bool(md5))
+            try:
+                if not md5:
+                    check(partial)
+                elif md5_of(partial) != md5.lower():
+                    raise BadReplyError(f"the file's MD5 is not {md5}")
+            except BadReplyError:
+                partial.unlink()
+                raise
+
+        self.retrying(url, attempt)
+        partial.replace(path)
+        _tag_of(partial).unlink(missing_ok=True)
+
+    def receive(
+        self, url: str, partial: Path, body: Any = None, has_checksum: bool = False
+    ) -> None:
+        """One attempt. It goes on from `partial` if a change of the file would come to light."""
+        tag = _tag_of(partial).read_text(encoding="utf-8") if _tag_of(partial).exists() else ""
+        resumes = body is None and partial.exists() and (has_checksum or tag)
+        size = partial.stat().st_size if resumes else 0
+        headers = {"Accept-Encoding": "identity"}
+        if size:
+            headers |= {"Range": f"bytes={size}-"} | ({"If-Range": tag} if tag else {})
+        with self._open(url, body, headers) as reply:
+            if reply.status_code not in (206, 416):
+                size = 0
+            elif not reply.headers.get("Content-Range", "").startswith(f"bytes {size}-"):
+                partial.unlink(missing_ok=True)
+                raise BadReplyError("the server cannot resume the file")
+            tag = reply.headers.get("ETag") or reply.headers.get("Last-Modified", "")
+            _tag_of(partial).write_text(tag, encoding="utf-8")
+            length = reply.headers.get("Content-Length", "")
+            total = size + int(length) if length.isdecimal() else 0
+            with (
+                partial.open("ab" if size else "wb") as file,
+                progress(url.rpartition("/")[2], total, "bytes", size) as advance,
+            ):
+                # Checksums are of the bytes as stored, whatever Content-Encoding claims.
+                for block in reply.raw.stream(_BLOCK, decode_content=False):
+                    advance(file.write(block))
+
+    @contextmanager
+    def _open(self, url: str, body: Any, headers: dict[str, str]) -> Iterator[requests.Response]:
+        try:
+            with self.session.request(
+                "GET" if body is None else "POST",
+                url,
+                json=body,
+                headers={"User-Agent": f"domain-hotspots/{__version__}", **headers},
+                timeout=self.timeout,
+                stream=True,
+            ) as reply:
+                _check_status(reply, url)
+                yield reply
+        except requests.exceptions.SSLError as error:
+            if "CERTIFICATE_VERIFY_FAILED" not in str(error):
+                raise BadReplyError("the secure connection broke") from None
+            raise DownloadError(
+                f"{url}: the server's certificate is not trusted. Behind a proxy that inspects "
+                "traffic, set REQUESTS_CA_BUNDLE to your site's certificates."
+            ) from None
+        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+            raise BadReplyError(f"no whole answer came ({type(error).__name__})") from None
+
+
+def md5_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
+
+
+def _check_status(reply: requests.Response, url: str) -> None:
+    status = reply.status_code
+    answer = f"the server answered {status} {reply.reason}"
+    if status in (408, 429) or status >= 500:
+        try:
+            asked = urllib3.Retry().parse_retry_after(reply.headers.get("Retry-After", "0"))
+        except urllib3.exceptions.InvalidHeader:
+            asked = 0
+        raise BadReplyError(answer, asked)
+    if status in (401, 403):
+        raise DownloadError(f"{url}: {answer}. Only open-access data can be downloaded.")
+    if status >= 400 and status != 416:
+        raise DownloadError(f"{url}: {answer}. Check the name, and the address under 'download'.")
+
+
+def _tag_of(partial: Path) -> Path:
+    """Where the server's mark of the file's version is kept between attempts."""
+    return partial.with_name(f"{partial.name}.tag")

@@ -1,0 +1,25 @@
+"""Progress: a bar on a terminal, and a plain line in the log at every tenth."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+logger = logging.getLogger(__name__)
+
+
+@contextmanager
+def progress(label: str, total: int, unit: str, done: int = 0) -> Iterator[Callable[[int], None]]:
+    """Yield a function that takes the size of each step. A `total` of 0 means unknown."""
+
+    def advance(step: int) -> None:
+        nonlocal done
+        if total and 10 * (done + step) // total > 10 * done // total:
+            logger.info("%s: %d of %d %s.", label, done + step, total, unit)
+        done += step
+        bar.update(step)
+
+    style = {"unit": f" {unit}", "unit_scale": unit == "bytes", "leave": False, "disable": None}
+    with tqdm(desc=label, total=total or None, initial=done, delay=1, **style) as bar:
+        yield advance

@@ -1,0 +1,46 @@
+import pytest
+import yaml
+from support.commands import ROOT
+
+from domain_hotspots import UserError
+from domain_hotspots._config.sheet import SheetRow, read_sheet
+from domain_hotspots._sources.remote import Downloads
+from domain_hotspots._sources.resolve import resolve_sources
+
+SETTINGS = {
+    "gdc": "http://127.0.0.1",
+    "cbioportal": "http://127.0.0.1",
+    "mc3_id": "x",
+    "mc3_md5": "0",
+}
+
+
+def resolve(source, cohort="A"):
+    row = SheetRow("sheet, line 2", ROOT, cohort, source)
+    return resolve_sources([row], Downloads(SETTINGS, ROOT))
+
+
+@pytest.mark.parametrize(("source", "cohort"), [("mc3:luad", "lung"), ("mc3", "TCGA-LUAD")])
+def test_mc3_gives_one_type_if_it_is_named(source, cohort):
+    assert [(s.cohort, s.select) for s in resolve(source, cohort)] == [
+        (cohort, ("project", "LUAD"))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("gdc:TCGA-LHIC", "no project LHIC. Did you mean 'LIHC'"),
+        ("cbioportal:../up", "names no project or study"),
+        ("ftp://127.0.0.1/a.maf", "Give an https address"),
+    ],
+)
+def test_a_mistaken_source_is_named(source, message):
+    with pytest.raises(UserError, match=f"sheet, line 2: .*{message}"):
+        resolve(source)
+
+
+@pytest.mark.parametrize(("preset", "projects"), [("tcga-paper", 20), ("tcga-all", 33)])
+def test_the_presets_name_real_projects(preset, projects):
+    rows = read_sheet(yaml.safe_load((ROOT / f"config/{preset}.yaml").read_text())["cohorts"], {})
+    assert len({s.paths for s in resolve_sources(rows, Downloads(SETTINGS, ROOT))}) == projects

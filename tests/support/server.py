@@ -1,0 +1,145 @@
+"""A loopback server that behaves as the services document, and misbehaves on request."""
+
+import hashlib
+import io
+import json
+import tarfile
+import threading
+from collections import defaultdict, deque
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+RELEASE = "Data Release 0.0 - synthetic"
+UNIPROT = "UP000005640_9606.fasta.gz"
+
+
+def md5(data):
+    return hashlib.md5(data).hexdigest()
+
+
+def tar_gz(members):
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w:gz", compresslevel=1) as archive:
+        for name, data in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return stream.getvalue()
+
+
+class Services(ThreadingHTTPServer):
+    """`faults[path]` holds what goes wrong with the next requests for that path, one each."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.files, self.gdc_files, self.cases = {}, {}, {}
+        self.faults, self.requests = defaultdict(deque), []
+        self.stopped = threading.Event()
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def stop(self):
+        self.stopped.set()
+        self.shutdown()
+        self.server_close()
+
+    @property
+    def settings(self):
+        """The config's `download` section, with every address pointing here."""
+        names = ("gdc", "cbioportal", "pfam", "uniprot", "hgnc", "gencode")
+        return {name: f"{self.url}/{name}" for name in names} | {"backoff": 0}
+
+    def add_gdc_file(self, project, id, name, data):
+        self.gdc_files[id] = {"project": project, "name": name, "data": data}
+
+    def add_human(self, proteome, genes, profiles, clans, translations):
+        self.files |= {"/hgnc": genes, f"/uniprot/{UNIPROT}": proteome}
+        self.files["/uniprot/RELEASE.metalink"] = (
+            '<metalink xmlns="http://www.metalinker.org/"><version>2000_01</version><files>'
+            f'<file name="{UNIPROT}"><verification><hash type="md5">{md5(proteome)}</hash>'
+            "</verification></file></files></metalink>"
+        ).encode()
+        pfam = {"Pfam-A.hmm.gz": profiles, "Pfam-A.clans.tsv.gz": clans}
+        self._add_listed("/pfam/Pfam38.2", "md5_checksums", pfam)
+        for release in (19, 36):
+            name = f"gencode.v{release}.pc_translations.fa.gz"
+            self._add_listed(f"/gencode/release_{release}", "MD5SUMS", {name: translations})
+
+    def _add_listed(self, folder, listing, files):
+        sums = "".join(f"{md5(data)}  {name}\n" for name, data in files.items()).encode()
+        self.files |= {f"{folder}/{name}": data for name, data in (files | {listing: sums}).items()}
+
+    def answer(self, path, query, fault):
+        if path == "/gdc/status":
+            return json.dumps({"status": "OK", "data_release": RELEASE}).encode()
+        if path == "/gdc/data":
+            chosen = {id: self.gdc_files[id] for id in query["ids"]}
+            members = {f"{id}/{file['name']}": file["data"] for id, file in chosen.items()}
+            if fault == "wrong member":
+                members[min(members)] = b"not the file that was listed"
+            if len(members) == 1:
+                return min(members.values())
+            return tar_gz({"MANIFEST.txt": b"id\tfilename\n", **members})
+        if path in ("/gdc/files", "/gdc/cases"):
+            hits = self._files(query) if path == "/gdc/files" else self._cases()
+            size = {"short page": 2, "empty page": 0}.get(fault, int(query.get("size", 10)))
+            page = hits[int(query.get("from", 0)) :][:size]
+            return json.dumps({"data": {"hits": page, "pagination": {"total": len(hits)}}}).encode()
+        return self.files.get(path)
+
+    def _files(self, query):
+        terms = {t["content"]["field"]: t["content"]["value"] for t in query["filters"]["content"]}
+        is_masked = terms.get("data_type") == ["Masked Somatic Mutation"]
+        projects = terms["cases.project.project_id"] if is_masked and "access" in terms else []
+        return [
+            {"file_id": id, "file_name": file["name"], "md5sum": md5(file["data"])}
+            for id, file in sorted(self.gdc_files.items())
+            if file["project"] in projects or id in terms.get("file_id", [])
+        ]
+
+    def _cases(self):
+        return [
+            {"case_id": patient, "submitter_id": patient, "project": {"project_id": project}}
+            for patient, project in sorted(self.cases.items())
+        ]
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.respond(None)
+
+    def do_POST(self):
+        self.respond(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+
+    def respond(self, query):
+        self.server.requests.append((self.path, self.headers.get("Range"), query))
+        faults = self.server.faults[self.path]
+        fault = faults.popleft() if faults else None
+        if fault == "silence":
+            self.server.stopped.wait(2)
+        elif isinstance(fault, int):
+            self.send(fault, b"", {"Retry-After": "1"} if fault == 429 else {})
+        elif fault == "error page":
+            self.send(200, b"<html><h1>Down for maintenance</h1></html>")
+        elif (data := self.server.answer(self.path, query, fault)) is None:
+            self.send(404, b"")
+        else:
+            self.send_file(data[::-1] if fault == "wrong bytes" else data, fault == "drop")
+
+    def send_file(self, data, drop):
+        tag = f'"{md5(data)}"'
+        if "Range" in self.headers and self.headers.get("If-Range", tag) == tag:
+            first = int(self.headers["Range"].removeprefix("bytes=").removesuffix("-"))
+            span = f"bytes {first}-{len(data) - 1}/{len(data)}"
+            self.send(206, data[first:], {"ETag": tag, "Content-Range": span}, drop)
+        else:
+            self.send(200, data, {"ETag": tag}, drop)
+
+    def send(self, status, data, headers=None, drop=False):
+        self.send_response(status)
+        for name, value in {"Content-Length": len(data), **(headers or {})}.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(data[: len(data) // 2] if drop else data)
+
+    def log_message(self, *_):
+        pass

@@ -1,0 +1,94 @@
+"""The real workflow, against a loopback server."""
+
+import gzip
+import io
+import json
+
+import pandas as pd
+import pyhmmer
+from support.commands import snakemake
+from support.server import RELEASE, UNIPROT, md5, tar_gz
+from support.tables import read_tsv, tables_of
+
+# The search is not what is tested here, so a few families will do.
+FAMILIES = ("PF00071", "PF07714", "PF00028")
+TRANSLATIONS = gzip.compress(b">ENSP1.1|ENST1.1|ENSG1.1|-|-|A-201|A|10\nMSYNTHETIC\n")
+
+
+def few_profiles(path):
+    stream = io.BytesIO()
+    with pyhmmer.plan7.HMMFile(path) as profiles:
+        for hmm in profiles:
+            if hmm.accession.startswith(FAMILIES):
+                hmm.write(stream)
+    return gzip.compress(stream.getvalue())
+
+
+def test_downloads_on_a_bad_day_give_the_tables_of_the_files_on_disk(shared, server, tmp_path):
+    (tmp_path / "few.hmm.gz").write_bytes(few_profiles(shared / "reference/Pfam-A.subset.hmm.gz"))
+    reference = {
+        "proteome": shared / "reference/human_uniprot.fasta.gz",
+        "genes": shared / "reference/hgnc.tsv.gz",
+        "profiles": tmp_path / "few.hmm.gz",
+        "clans": shared / "reference/Pfam-A.clans.tsv.gz",
+    }
+    server.add_human(*(path.read_bytes() for path in reference.values()), TRANSLATIONS)
+    for path in (shared / "cohorts/gdc-skcm").glob("*/*.maf.gz"):
+        server.add_gdc_file("TCGA-SKCM", path.parent.name, path.name, path.read_bytes())
+    server.faults["/gdc/files"] += [429, "short page", 500]
+    server.faults["/gdc/data"] += ["drop", "error page", "wrong member"]
+    server.faults[f"/uniprot/{UNIPROT}"] += ["drop", "wrong bytes"]
+    server.faults["/hgnc"].append("error page")
+
+    config = {"cohorts": ["gdc:TCGA-SKCM"], "download": server.settings, "results": "first"}
+    scatter = ("--set-scatter", "profiles=2")
+    snakemake("--dry-run", cwd=tmp_path, config=config)
+    assert server.requests == []
+    snakemake("download", cwd=tmp_path, config=config)
+    assert not any(server.faults.values())
+    server.requests.clear()
+    snakemake(*scatter, cwd=tmp_path, config=config)
+    snakemake("download", cwd=tmp_path, config=config | {"results": "another project"})
+    assert server.requests == []
+
+    (tmp_path / "sheet.tsv").write_text(f"cohort\tsource\nTCGA-SKCM\t{shared}/cohorts/gdc-skcm\n")
+    on_disk = {"cohorts": "sheet.tsv", "reference": reference, "results": "on disk"}
+    snakemake(*scatter, cwd=tmp_path, config=on_disk)
+    assert tables_of(tmp_path / "first") == tables_of(tmp_path / "on disk")
+    assert read_tsv(tmp_path / "first/hotspots.tsv")["leading_residues"][0].startswith("BRAF V600")
+    # The same proteins and profiles, so the second search came from the cache.
+    assert len(list((tmp_path / "resources/cache/searches").glob("*.json"))) == 2
+    record = json.loads((tmp_path / "first/provenance.json").read_text())
+    assert {RELEASE, "38.2", "2000_01", "36"} <= {each["release"] for each in record["downloads"]}
+
+
+def test_mc3_a_study_and_an_address_become_cohorts(demo_results, server, tmp_path):
+    rows = pd.read_table(demo_results / "synthetic-input/synthetic_blood.maf", skiprows=1)[:90]
+
+    def maf(samples):
+        table = rows.assign(Tumor_Sample_Barcode=samples * (90 // len(samples)))
+        return table.to_csv(sep="\t", index=False).encode()
+
+    server.cases = {"TCGA-AA-0001": "TCGA-LUAD", "TCGA-AA-0002": "TCGA-UVM"}
+    server.files = {
+        "/gdc/data/mc3": gzip.compress(maf([f"TCGA-AA-000{n}-01A" for n in (1, 2, 3)])),
+        "/plain.maf": maf(["u"]),
+        "/cbioportal/study.tar.gz": tar_gz(
+            {
+                "study/data_mutations.txt": maf(["s1", "s2"]),
+                "study/data_clinical_sample.txt": b"PATIENT_ID\tSAMPLE_ID\np\ts1\np\ts2\n",
+            }
+        ),
+    }
+    settings = server.settings | {"mc3_id": "mc3", "mc3_md5": md5(server.files["/gdc/data/mc3"])}
+    cohorts = ["mc3", "cbioportal:study", f"{server.url}/plain.maf"]
+    config = {"cohorts": cohorts, "reference": "demo", "download": settings, "results": "out"}
+    snakemake(cwd=tmp_path, config=config)
+    read = pd.read_parquet(tmp_path / "out/mutations.parquet").groupby(["cohort", "patient"]).size()
+    assert read.to_dict() == {
+        ("LUAD", "TCGA-AA-0001"): 30,
+        ("UVM", "TCGA-AA-0002"): 30,
+        ("UNKNOWN", "TCGA-AA-0003"): 30,
+        ("study", "p"): 90,
+        ("plain", "u"): 90,
+    }
