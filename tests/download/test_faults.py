@@ -14,7 +14,9 @@ from domain_hotspots import UserError
 from domain_hotspots._download.job import download
 from domain_hotspots._sources.remote import Download, Kind
 
-MAF = gzip.compress(b"gene\tsample\tchange\n" + random.Random(0).randbytes(200_000).hex().encode())
+MAF = gzip.compress(
+    b"gene\tsample\tchange\n" + random.Random(0).randbytes(200_000).hex().encode(), mtime=0
+)
 IDS = [str(uuid.UUID(int=number)) for number in range(1, 6)]
 
 

@@ -8,8 +8,8 @@ rule merge_calls:
     output:
         domains=RESULTS / "domains.tsv",
         positions=RESULTS / "positions.parquet",
-        two_stage=RESULTS / "two_stage.tsv",
-        hotspots=RESULTS / "hotspots.tsv",
+        two_stage=report(RESULTS / "two_stage.tsv", "../report/two_stage.rst", "Catalogue"),
+        hotspots=report(RESULTS / "hotspots.tsv", "../report/hotspots.rst", "Catalogue"),
         hotspot_residues=RESULTS / "hotspot_residues.tsv",
         silent_hotspots=RESULTS / "silent_hotspots.tsv",
     log:
@@ -67,24 +67,3 @@ rule record_provenance:
         code=fingerprint(""),
     script:
         "../../scripts/record_provenance.py"
-
-
-rule summarise:
-    input:
-        calls=rules.merge_calls.output,
-        cohorts=rules.merge_cohorts.output,
-        fates=rules.count_mutations.output.fates,
-        tumours=rules.fit_backgrounds.output.tumours,
-        provenance=rules.record_provenance.output.provenance,
-    output:
-        summary=RESULTS / "summary.txt",
-    log:
-        LOGS / "summarise.log",
-    localrule: True
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    params:
-        results=lambda wildcards, output: str(Path(output.summary).parent),
-        code=fingerprint("_catalogue"),
-    script:
-        "../../scripts/summarise.py"

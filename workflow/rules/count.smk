@@ -5,7 +5,7 @@ rule count_mutations:
         domains=rules.index_columns.output.domains,
     output:
         mutations=RESULTS / "mutations.parquet",
-        fates=RESULTS / "fates.tsv",
+        fates=report(RESULTS / "fates.tsv", "../report/fates.rst", "Quality"),
         events=WORK / "events.parquet",
         counts=WORK / "counts.parquet",
     log:

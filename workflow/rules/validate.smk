@@ -4,7 +4,7 @@ STUDY_SETTINGS = {"fdr": config["fdr"], "seeds": config["validation"]["seeds"]}
 
 rule compare_callers:
     input:
-        rules.summarise.input,
+        CATALOGUE,
         known=config["validation"].get("known", []),
     output:
         callers=VALIDATION / "callers.tsv",

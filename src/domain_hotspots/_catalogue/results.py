@@ -75,3 +75,11 @@ class Results:
     @cached_property
     def proteins(self) -> pd.DataFrame:
         return self.table("reference/proteins.parquet")
+
+    @cached_property
+    def domains(self) -> pd.DataFrame:
+        return self.table("domains.tsv")
+
+    @cached_property
+    def alignments(self) -> pd.DataFrame:
+        return self.table("reference/alignments.tsv")

@@ -1,0 +1,89 @@
+CATALOGUE = [
+    *rules.merge_calls.output,
+    *rules.merge_cohorts.output,
+    rules.count_mutations.output.mutations,
+    rules.count_mutations.output.fates,
+    rules.fit_backgrounds.output.tumours,
+    rules.index_columns.output.alignments,
+    rules.record_provenance.output.provenance,
+]
+
+
+report: "../report/workflow.rst"
+
+
+rule bundle_library:
+    output:
+        library=WORK / "report" / "vega.js",
+    log:
+        LOGS / "bundle_library.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    script:
+        "../../scripts/bundle_library.py"
+
+
+rule write_report:
+    input:
+        CATALOGUE,
+        events=rules.fit_backgrounds.output.marked_events,
+        library=rules.bundle_library.output.library,
+    output:
+        page=report(RESULTS / "report.html", caption="../report/page.rst", category="Catalogue"),
+        figures=WORK / "report" / "figures.json",
+    log:
+        LOGS / "write_report.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(3000),
+        runtime=growing(10),
+    params:
+        results=lambda wildcards, output: str(Path(output.page).parent),
+        settings=config["report"],
+        code=fingerprint("_report", "_catalogue"),
+    script:
+        "../../scripts/write_report.py"
+
+
+rule draw_figures:
+    input:
+        figures=rules.write_report.output.figures,
+    output:
+        folder=report(
+            directory(RESULTS / "figures"),
+            patterns=["{figure}.svg"],
+            caption="../report/figure.rst",
+            category="Figures",
+        ),
+    log:
+        LOGS / "draw_figures.log",
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        code=fingerprint("_report"),
+    script:
+        "../../scripts/draw_figures.py"
+
+
+rule summarise:
+    input:
+        CATALOGUE,
+    output:
+        summary=RESULTS / "summary.txt",
+    log:
+        LOGS / "summarise.log",
+    localrule: True
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    params:
+        results=lambda wildcards, output: str(Path(output.summary).parent),
+        code=fingerprint("_catalogue"),
+    script:
+        "../../scripts/summarise.py"
