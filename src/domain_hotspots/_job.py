@@ -1,6 +1,7 @@
 """What every workflow job shares: its log, how it fails, and its share of the work."""
 
 import logging
+import resource
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,6 +29,9 @@ def job(log: str) -> Iterator[None]:
     except Exception:
         logger.exception("This is a bug in domain-hotspots. Please report it, with this log.")
         sys.exit(1)
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    mebibytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    logger.info("Used %.1f s of CPU and %d MiB.", usage.ru_utime + usage.ru_stime, mebibytes)
 
 
 def shard_of(name: str) -> slice:

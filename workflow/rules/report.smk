@@ -22,6 +22,8 @@ rule bundle_library:
     resources:
         mem_mb=growing(1000),
         runtime=growing(5),
+    params:
+        code=fingerprint("_report/vega"),
     script:
         "../../scripts/bundle_library.py"
 

@@ -24,8 +24,8 @@ def describe_columns(
     aligner = _Aligner(results, set(members["protein"]), counts)
     carried = own.merge(members[["domain", "position", "protein", "residue", "ref_aa"]])
     new = carried["alt_aa"].astype("str").fillna(carried["class"].astype("str"))
-    changes = _tallies(carried, carried["ref_aa"] + " → " + new, "Change")
-    cohorts = _tallies(carried, carried["cohort"].astype("str"), "Cohort")
+    changes = _tallies(carried, carried["ref_aa"] + " → " + new)
+    cohorts = _tallies(carried, carried["cohort"].astype("str"))
 
     by_column = defaultdict(list)
     for row in members.to_dict("records"):
@@ -84,7 +84,7 @@ class _Aligner:
         return {row["position"]: (row["ref_aa"], row["residue"])}
 
 
-def _tallies(carried: pd.DataFrame, labels: pd.Series, what: str) -> dict[Any, Any]:
+def _tallies(carried: pd.DataFrame, labels: pd.Series) -> dict[Any, Any]:
     """For each column, the bars of its commonest labels, and one for all the rest."""
     counters: dict[Any, Counter[str]] = defaultdict(Counter)
     sizes = labels.groupby([carried["domain"], carried["position"], labels]).size()
@@ -98,5 +98,5 @@ def _tallies(carried: pd.DataFrame, labels: pd.Series, what: str) -> dict[Any, A
         if rest := counter.total() - sum(size for _, size in bars):
             bars.append((f"{len(counter) - len(bars)} more", rest))
         names, counts = map(list, zip(*bars, strict=True))
-        charts[key] = {"bars": {"name": names, "count": counts, "what": [what]}}
+        charts[key] = {"bars": {"name": names, "count": counts}}
     return charts

@@ -19,10 +19,11 @@ def dataset(table: pd.DataFrame) -> Dataset:
     return columns
 
 
-def spaced(positions: list[int], length: int, most: int) -> list[bool]:
-    """Which of `positions`, best first, can have a label that hides no better one."""
-    taken: list[int] = []
-    for position in positions:
-        if len(taken) < most and all(abs(position - other) > length / 14 for other in taken):
-            taken.append(position)
-    return [position in taken for position in positions]
+def spaced(positions: list[int], counts: list[int], length: int, most: int) -> list[bool]:
+    """Which points, highest first, can have a label that hides no higher one's."""
+    points = [(x / length, (y / counts[0]) ** 0.5) for x, y in zip(positions, counts, strict=True)]
+    taken: list[tuple[float, float]] = []
+    for x, y in points:
+        if len(taken) < most and all(abs(x - a) > 0.1 or abs(y - b) > 0.08 for a, b in taken):
+            taken.append((x, y))
+    return [point in taken for point in points]

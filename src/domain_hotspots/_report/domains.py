@@ -39,7 +39,7 @@ def leading_residue(hotspots: pd.DataFrame) -> pd.Series:
 
 def _profile(columns: pd.DataFrame, calls: pd.DataFrame) -> Chart:
     calls = calls.sort_values("count", ascending=False, kind="stable")
-    has_room = spaced(calls["position"].tolist(), len(columns), _LABELS)
+    has_room = spaced(calls["position"].tolist(), calls["count"].tolist(), len(columns), _LABELS)
     labels = leading_residue(calls).where(np.array(has_room, bool), "")
     return {
         "columns": dataset(columns[["position", "count", "expected", "hotspot"]]),

@@ -36,7 +36,7 @@ def describe_genes(results: Results, events: pd.DataFrame) -> dict[str, dict[str
         at, sequence = np.asarray(rows[protein]), sequences[protein]
         best = at[is_hot[at] > 0]
         best = best[np.argsort(-counts[best], kind="stable")]
-        best = best[spaced(residues[best].tolist(), len(sequence), _LABELS)]
+        best = best[spaced(residues[best].tolist(), counts[best].tolist(), len(sequence), _LABELS)]
         chart = {
             "protein": {"residue": [0], "end": [len(sequence)]},
             "domains": {

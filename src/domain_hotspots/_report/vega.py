@@ -1,7 +1,6 @@
 """Vega-Lite: its specifications, its library for the browser, and charts as files."""
 
 import json
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from domain_hotspots._sources.remote import safe_name
 
 ASSETS = Path(__file__).with_name("assets")
 _WIDTH = 640
-_GLOBALS = "window.vegaEmbed = vegaEmbed; window.vega = vega;"
+_EXPORT = "window.vegaEmbed = vegaEmbed;"
 
 
 def load_charts() -> dict[str, Any]:
@@ -22,7 +21,7 @@ def load_charts() -> dict[str, Any]:
 
 
 def bundle_library(output: StrPath) -> None:
-    write_text(vl_convert.javascript_bundle(_GLOBALS), output)
+    write_text(vl_convert.javascript_bundle(_EXPORT), output)
 
 
 def draw_figures(figures: StrPath, folder: StrPath) -> None:
@@ -30,10 +29,7 @@ def draw_figures(figures: StrPath, folder: StrPath) -> None:
     specifications = load_charts()
     Path(folder).mkdir(parents=True, exist_ok=True)
     for figure in json.loads(Path(figures).read_text(encoding="utf-8")):
-        datasets = {
-            name: [dict(zip(columns, row, strict=True)) for row in zip_longest(*columns.values())]
-            for name, columns in figure["datasets"].items()
-        }
+        datasets = {name: _rows(columns) for name, columns in figure["datasets"].items()}
         chart = {"width": _WIDTH, **specifications["charts"][figure["kind"]]}
         chart |= {
             "config": specifications["config"],
@@ -45,3 +41,7 @@ def draw_figures(figures: StrPath, folder: StrPath) -> None:
         write_text(svg, Path(folder, f"{name}.svg"))
         with atomic(Path(folder, f"{name}.pdf")) as scratch:
             scratch.write_bytes(vl_convert.svg_to_pdf(svg))
+
+
+def _rows(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

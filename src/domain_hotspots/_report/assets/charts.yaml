@@ -4,7 +4,7 @@ config:
   font: Liberation Sans, Arial, sans-serif
   view: { stroke: null }
   axis: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: normal, gridColor: "#eceef1" }
-  legend: { orient: top, labelFontSize: 11, titleFontWeight: normal, columnPadding: 12 }
+  legend: { orient: top, labelFontSize: 11, titleFontWeight: normal, offset: 24, symbolOpacity: 1 }
   title: { anchor: start, fontSize: 14 }
 
 charts:
@@ -20,16 +20,20 @@ charts:
         encoding:
           y:
             { field: expected, type: quantitative, title: Mutations (square-root scale),
-              scale: { type: sqrt }, axis: { tickCount: 6, labelOverlap: true } }
+              scale: { type: sqrt }, axis: &roots
+                { values: [0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000],
+                  labelOverlap: greedy, labelSeparation: 4, format: d, grid: false } }
           color:
             datum: expected
             scale: { domain: [expected, observed, hotspot], range: ["#56b4e9", "#59636e", "#d55e00"] }
       - transform: [{ calculate: "datum.hotspot ? 'hotspot' : 'observed'", as: kind }]
-        mark: { type: rule, strokeWidth: 1.5 }
+        mark: { type: rule, strokeWidth: 1.2 }
         encoding:
           y: { field: count, type: quantitative }
           color: { field: kind, title: null }
           tooltip: &column [{ field: position, title: column }, { field: count }, { field: expected }]
+      - mark: { type: line, interpolate: step, color: "#56b4e9", strokeWidth: 1 }
+        encoding: { y: { field: expected, type: quantitative } }
       - data: { name: calls }
         mark: { type: circle, color: "#d55e00", size: 55, opacity: 1, cursor: pointer }
         encoding: { y: { field: count, type: quantitative }, tooltip: *column }
@@ -43,13 +47,13 @@ charts:
     encoding:
       x:
         { field: count, type: quantitative, title: Mutations in a column (square-root scale),
-          scale: { type: sqrt, nice: false, padding: 10 }, axis: { grid: false, tickMinStep: 1 } }
+          scale: { type: sqrt, nice: false, padding: 10 }, axis: *roots }
     layer:
       - mark: { type: bar, width: 4 }
         encoding:
           y:
             { field: columns, type: quantitative, title: Columns (square-root scale),
-              scale: { type: sqrt }, axis: { tickCount: 5 } }
+              scale: { type: sqrt }, axis: *roots }
           color:
             field: kind
             title: null
@@ -91,7 +95,7 @@ charts:
         encoding:
           y:
             { field: count, type: quantitative, title: Patients (square-root scale),
-              scale: { type: sqrt }, axis: { tickMinStep: 1, tickCount: 5, format: d } }
+              scale: { type: sqrt }, axis: *roots }
       - data: { name: residues }
         transform: [{ calculate: "datum.hotspot ? 'in a hotspot column' : 'other'", as: kind }]
         mark: { type: circle, opacity: 1, size: 32 }
@@ -105,14 +109,21 @@ charts:
         mark: { type: text, dy: -10, fontSize: 11 }
         encoding: { y: { field: count, type: quantitative }, text: { field: label } }
 
-  bars:
+  changes: &bars
     height: { step: 17 }
     data: { name: bars }
     mark: { type: bar, color: "#0072b2", tooltip: true }
     encoding:
-      y: { field: name, type: nominal, sort: null, title: { expr: what }, axis: { labelLimit: 130 } }
-      x: { field: count, type: quantitative, title: Mutations, axis: { tickMinStep: 1, tickCount: 5, format: d } }
-    params: [{ name: what, expr: "data('bars')[0].what" }]
+      y: { field: name, type: nominal, sort: null, title: Change }
+      x: &mutations
+        { field: count, type: quantitative, title: Mutations,
+          axis: { tickMinStep: 1, tickCount: 5, format: d } }
+
+  cohorts:
+    <<: *bars
+    encoding:
+      y: { field: name, type: nominal, sort: null, title: Cohort, axis: { labelLimit: 130 } }
+      x: *mutations
 
   heatmap:
     width: { step: 24 }
@@ -139,7 +150,8 @@ charts:
     mark: { type: bar, tooltip: true }
     encoding:
       y: { field: cohort, type: nominal, title: Cohort, axis: { labelLimit: 120 } }
-      x: { field: rows, type: quantitative, stack: normalize, title: Share of the rows read }
+      x: { field: rows, type: quantitative, stack: normalize, title: Share of the rows read,
+           axis: { tickCount: 5 } }
       order: { field: order }
       color:
         field: fate

@@ -16,7 +16,9 @@ const whole = (number) => number.toLocaleString("en");
 const rounded = (number) => (number >= 100 ? whole(Math.round(number)) : number.toPrecision(2));
 const level = (q) => (q <= 1e-300 ? "<1e-300" : q < 0.001 ? q.toExponential(0) : q.toFixed(3));
 const many = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
-const first = (list, number) => list.split("; ").slice(0, number).join("; ");
+const first = (list, number) => list.split("; ").slice(0, number);
+const unbroken = (items) =>
+  items.flatMap((item, at) => [at ? "; " : "", element("span", { className: "item" }, item)]);
 const flagsOf = (hotspot) => hotspot.flags.split(";").filter(Boolean);
 const words = () => $("search").value.toLowerCase().split(/\s+/).filter(Boolean);
 const isSought = (gene) => words().includes(gene.toLowerCase());
@@ -31,14 +33,17 @@ function rows(columns) {
 // Each drawing waits for the one that it replaces, so the last choice is the one that stays.
 function draw(id, kind, chart, onClick) {
   const datasets = Object.fromEntries(Object.entries(chart).map(([name, c]) => [name, rows(c)]));
-  const specification = { width: "container", ...data.charts[kind], config: data.config, datasets };
+  const fluid = { width: "container", autosize: { type: "fit-x", contains: "padding" } };
+  const own = data.charts[kind];
+  const specification = { ...(own.width ? {} : fluid), ...own, config: data.config, datasets };
   const redraw = async (before) => {
+    await new Promise((resume) => setTimeout(resume)); // Between charts the page answers to the reader.
     before?.finalize();
     if (!Object.values(datasets).some((each) => each.length)) {
       $(id).replaceChildren(element("p", { className: "note" }, "There is nothing to draw."));
       return null;
     }
-    const options = { actions: false, renderer: "svg", logLevel: vega.Error };
+    const options = { actions: false, renderer: "svg" };
     const result = await vegaEmbed($(id), specification, options);
     result.view.addEventListener("click", (_, item) => item?.datum && onClick?.(item.datum));
     return result;
@@ -64,7 +69,8 @@ function catalogueRow(h) {
     flagsOf(h).map((flag) => element("span", { className: "flag", title: data.flags[flag] }, flag));
   // A gene that was searched for may be far from leading, and should still be seen.
   const sought = h.members.slice(3).filter(([gene]) => isSought(gene));
-  const others = sought.map(([gene, , residue, count]) => `; ${gene} ${residue} ${count}`);
+  const others = sought.map(([gene, , residue, count]) => `${gene} ${residue} ${count}`);
+  const leading = [...first(h.leading_residues, 3), ...others];
   const open = () => {
     openHotspot(h);
     $("domain").scrollIntoView();
@@ -77,9 +83,9 @@ function catalogueRow(h) {
     cell("number", whole(h.count)),
     cell("number wide", rounded(h.expected)),
     cell("number wide", level(h.q_value)),
-    cell("text", first(h.leading_residues, 3), ...others, " ", element("span", { className: "narrow" }, ...flags())),
+    cell("text", ...unbroken(leading), " ", element("span", { className: "narrow" }, ...flags())),
     cell("number wide", h.genes),
-    cell("text wide", first(h.cohorts, 2)),
+    cell("text wide", ...unbroken(first(h.cohorts, 2))),
     cell("wide", h.evidence),
     cell("wide", h.two_stage ? "yes" : "no"),
     cell("text wide", ...flags().flatMap((flag) => [flag, " "])),
@@ -148,13 +154,14 @@ function showColumn(h) {
   $("alignment").tBodies[0].replaceChildren(...h.members.map((member) => memberRow(member, most)));
   const hidden = h.residues - h.members.length;
   $("more-members").textContent = hidden ? `hotspot_residues.tsv has ${whole(hidden)} more.` : "";
-  draw("changes", "bars", h.changes);
-  draw("by-cohort", "bars", h.by_cohort);
+  draw("changes", "changes", h.changes);
+  draw("by-cohort", "cohorts", h.by_cohort);
 }
 
 function memberRow([gene, protein, residue, count, rare, changes, letters, counts], most) {
   const sequence = [...letters].map((letter, place) => {
-    const className = place === data.flank ? "centre" : "";
+    const away = Math.abs(place - data.flank);
+    const className = away === 0 ? "centre" : away > 3 ? "wide" : "";
     const node = element("span", { className, title: many(counts[place], "patient") }, letter);
     node.style.background = `rgb(230 120 30 / ${(0.85 * Math.log1p(counts[place])) / Math.log1p(most)})`;
     return node;
@@ -192,9 +199,6 @@ if (data.hotspots.length) {
   $("genes").append(...options.sort((a, b) => a.text.localeCompare(b.text)));
   $("genes").onchange = () => showGene($("genes").value);
   showCatalogue();
+  openHotspot(data.hotspots[0]);
 }
-// The table is on the screen before any chart is drawn.
-setTimeout(() => {
-  if (data.hotspots.length && !chosen) openHotspot(data.hotspots[0]);
-  for (const [kind, chart] of Object.entries(data.overview)) if ($(kind)) draw(kind, kind, chart);
-});
+for (const [kind, chart] of Object.entries(data.overview)) if ($(kind)) draw(kind, kind, chart);
