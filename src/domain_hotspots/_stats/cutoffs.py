@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
-from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches
+from domain_hotspots._stats.gp import gp_logpmf
 from domain_hotspots._stats.histograms import Histograms
 from domain_hotspots._stats.method import Method
 from domain_hotspots._stats.mle import fit_mle
@@ -17,7 +18,7 @@ _GAP_REACH = 24
 # Scores closer than this are tied, and the smaller cut-off wins.
 _TIE = 1e-6
 # Candidates are fitted in waves, so that the scores of the early ones can rule out later ones.
-_WAVES = (6, 24)
+_WAVES = (6, 12, 24, 48)
 
 
 class Choice(NamedTuple):
@@ -34,20 +35,30 @@ def choose_cutoff(histograms: Histograms, method: Method) -> Choice:
         domain, cutoff, ceiling = _candidates(histograms, method)
     else:
         cutoff = np.minimum(histograms.largest, method.cutoff)
-        domain, ceiling = np.arange(len(cutoff)), np.zeros(len(cutoff))
+        domain, ceiling = np.arange(len(cutoff)), np.full(len(cutoff), np.inf)
 
     candidates = Ragged(np.bincount(domain))
     wave = np.searchsorted(_WAVES, candidates.columns(), side="right")
     score, pi0 = np.full(len(domain), -np.inf), np.empty(len(domain))
     nulls = Nulls(*(np.empty(len(domain), dtype) for dtype in (float, float, float, bool)))
-    fit = fit_mle if method.estimator == "mle" else fit_published
-    for number in range(len(_WAVES) + 1):
+    settled, bounded = np.zeros(len(domain), bool), candidates.columns() == 0
+
+    def attempt(among: Bools, hurried: bool) -> None:
         # The margin is far wider than any rounding, so ruling out never changes the winner.
-        hopeful = ceiling > candidates.spread(candidates.max(score)) - 0.01
-        tried = np.flatnonzero((wave == number) & hopeful)
+        to_beat = candidates.spread(candidates.max(score)) - 0.01
+        loose = np.flatnonzero(among & ~bounded & (ceiling > to_beat))
+        for batch in batches(cutoff[loose] + 1):
+            some = loose[batch]
+            ceiling[some] -= _misfit_at_best(histograms, domain[some], cutoff[some])
+        bounded[loose] = True
+        tried = np.flatnonzero(among & (ceiling > to_beat))
         if not tried.size:
-            continue
-        fitted = fit(histograms, domain[tried], cutoff[tried], method)
+            return
+        if method.estimator == "mle":
+            fitted, hurried = fit_mle(histograms, domain[tried], cutoff[tried], method), False
+        else:
+            fitted = fit_published(histograms, domain[tried], cutoff[tried], method, hurried)
+        settled[tried] = fitted.converged | (not hurried)
         for field, values in zip(nulls, fitted, strict=True):
             field[tried] = values
         for batch in batches(cutoff[tried] + 1):
@@ -55,6 +66,13 @@ def choose_cutoff(histograms: Histograms, method: Method) -> Choice:
             score[some], pi0[some] = _score(
                 histograms, domain[some], cutoff[some], nulls.take(some), method
             )
+
+    # A few fits take thousands of steps. Their early scores show which are worth finishing.
+    for number in range(len(_WAVES) + 1):
+        attempt(wave == number, hurried=True)
+    attempt(~settled, hurried=False)
+    score[~settled] = -np.inf
+    attempt(~settled, hurried=False)  # In case an early score promised too much.
 
     best = score >= candidates.spread(candidates.max(score)) - _TIE
     chosen = candidates.min(np.where(best, np.arange(len(best)), len(best)))
@@ -78,6 +96,26 @@ def _candidates(histograms: Histograms, method: Method) -> tuple[Ints, Ints, Flo
     else:
         ceiling = layout.cumsum(xlogy(positions, positions / size)) + xlog1py(size - n, -n / size)
     return domain[keep], j[keep], ceiling[keep]
+
+
+def _misfit_at_best(histograms: Histograms, domain: Ints, cutoff: Ints) -> Floats:
+    """By how much, at least, any null's log likelihood falls short of the shares n_j / n.
+
+    No null gives the positive counts more than the GP that is fitted to them without truncation.
+    That fit has lambda = mean (1 - theta), and is concave in theta, so bisection finds it.
+    """
+    layout, j, positions = histograms.truncated(domain, cutoff)
+    exact = layout.sum(xlogy(positions, positions / layout.spread(layout.sum(positions))))
+    positive = positions * (j > 0)
+    total = layout.sum(positive * j)
+    mean = layout.spread(np.maximum(total, 1) / np.maximum(layout.sum(positive), 1))
+    theta = np.full(len(domain), 0.5)
+    for halving in range(2, 30):
+        rate = mean + (j - mean) * layout.spread(theta)
+        theta += np.where(layout.sum(positive * j * (j - 1) / rate) > total, 1, -1) * 0.5**halving
+    spread = layout.spread(theta)
+    best = layout.sum(positive * gp_logpmf(j, mean * (1 - spread), spread))
+    return np.maximum(exact - best, 0)
 
 
 def _score(

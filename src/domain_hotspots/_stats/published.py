@@ -10,12 +10,16 @@ from scipy.special import gammaln
 
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches
 from domain_hotspots._stats.histograms import Histograms
-from domain_hotspots._stats.method import Method
+from domain_hotspots._stats.method import MAX_COUNT, Method
 from domain_hotspots._stats.nulls import MAX_ETA, MAX_THETA, MIN_LAMBDA, Nulls
 
 _TOLERANCE = 1e-6
 # Steps between regroupings of the fits that still move. They add up to the limit, 10,000.
-_BURSTS = (8,) * 6 + (16,) * 7 + (40,) * 11 + (200,) * 47
+_EARLY_BURSTS = (8,) * 6 + (16,) * 7 + (40,) * 11
+_BURSTS = _EARLY_BURSTS + (200,) * 47
+# In long bursts the sums stop where the null's terms are too small to change a digit.
+_LONG_BURST, _LEFT_OUT, _NEGLIGIBLE = 16, -60.0, -45.0
+_TINY_SLOPE = 1e-15
 _TINY = np.finfo(np.float64).tiny
 
 # Far above the cut-off the null is smooth, and its sum up to K is taken as an integral.
@@ -23,21 +27,46 @@ _EXACT_TERMS = 512
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
-def fit_published(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -> Nulls:
-    """Fit the null to each pair of a domain and a cut-off."""
+def fit_published(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method, hurried: bool = False) -> Nulls:
+    """Fit the null to each pair of a domain and a cut-off. A hurried fit gives up early."""
     parameters = _start(histograms, domain, cutoff, method)
     converged = np.zeros(len(domain), dtype=bool)
-    terms = np.add(*_count_terms(cutoff, histograms.largest[domain]))
-    for steps in _BURSTS:
+    largest = histograms.largest[domain]
+
+    def advance(fits: Ints, last: Ints, before: Floats, steps: int) -> None:
+        for batch in batches(np.add(*_count_terms(cutoff[fits], last))):
+            some = fits[batch]
+            iteration = _Iteration(histograms, domain[some], cutoff[some], last[batch], method)
+            parameters[:, some], converged[some] = iteration.run(before[:, batch], steps)
+
+    for steps in _EARLY_BURSTS if hurried else _BURSTS:
         moving = np.flatnonzero(~converged)
         if not moving.size:
             break
-        for batch in batches(terms[moving]):
-            fits = moving[batch]
-            iteration = _Iteration(histograms, domain[fits], cutoff[fits], method)
-            parameters[:, fits], converged[fits] = iteration.run(parameters[:, fits], steps)
+        before, last = parameters[:, moving], largest[moving]
+        if steps >= _LONG_BURST:
+            last = np.clip(_reach(before, _LEFT_OUT), cutoff[moving], last)
+        advance(moving, last, before, steps)
+        # A tail that has grown meanwhile needs the terms that were left out.
+        short = np.flatnonzero(last < largest[moving])
+        short = short[_reach(parameters[:, moving[short]], _NEGLIGIBLE) > last[short]]
+        if short.size:
+            advance(moving[short], largest[moving[short]], before[:, short], steps)
     eta, lam, theta = parameters
     return Nulls(eta, lam, theta, converged)
+
+
+def _reach(parameters: Floats, log_mass: float) -> Ints:
+    """A count past which the null's terms stay below this. Newton's steps overshoot the root."""
+    _, lam, theta = parameters
+    count = 2 * lam / (1 - theta) + 10
+    for _ in range(4):
+        # By Stirling, a term's logarithm is below k log(rate / k) - rate + k, which is concave.
+        rate = lam + theta * count
+        ratio = np.log(rate / count)
+        slope = np.minimum(ratio - theta + theta * count / rate, -_TINY_SLOPE)
+        count -= (count * ratio - rate + count - log_mass) / slope
+    return np.ceil(np.minimum(count, MAX_COUNT)).astype(np.int64)
 
 
 def _start(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -> Floats:
@@ -69,8 +98,7 @@ def _count_terms(cutoff: Ints, largest: Ints) -> tuple[Ints, Ints]:
 class _Iteration:
     """The terms j = 0..K of a batch of fits, in two rows each: up to the cut-off, and above it."""
 
-    def __init__(self, histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -> None:
-        largest = histograms.largest[domain]
+    def __init__(self, histograms: Histograms, domain: Ints, cutoff: Ints, largest: Ints, method: Method) -> None:
         exact, nodes = _count_terms(cutoff, largest)
         self.dispersed = method.dispersed
         self.fits = Ragged(exact + nodes)
