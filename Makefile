@@ -11,6 +11,7 @@ $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[cluster,test]'
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 $(VENV)/.linters: $(VENV)/.installed

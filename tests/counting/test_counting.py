@@ -5,6 +5,7 @@ from support.tables import read_tsv
 from domain_hotspots import UserError
 from domain_hotspots._counting.count import count_mutations
 from domain_hotspots._counting.filters import fails_filter
+from domain_hotspots._counting.mutations import write_mutations
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.columns import walk
 
@@ -38,8 +39,9 @@ def count(folder, changes, classes=("missense",)):
         classes=classes,
         keep_filters=KEEP,
         min_usable=0.1,
-        **{name: folder / name for name in ["mutations", "fates", "events", "counts"]},
+        **{name: folder / name for name in ["row_fates", "fates", "events", "counts"]},
     )
+    write_mutations(*(folder / name for name in ["placed", "row_fates", "mutations"]))
     fates = pd.read_parquet(folder / "mutations")["fate"].tolist()
     return fates, pd.read_parquet(folder / "counts")["count"].tolist()
 

@@ -16,6 +16,7 @@ rule fit_backgrounds:
         tumours=RESULTS / "tumours.tsv",
     log:
         LOGS / "fit_backgrounds.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
@@ -36,6 +37,7 @@ rule call_domains:
         positions=WORK / "calls" / "{scatteritem}.positions.parquet",
     log:
         LOGS / "call_domains" / "{scatteritem}.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
@@ -56,6 +58,7 @@ rule call_cohorts:
         calls=WORK / "calls" / "{scatteritem}.cohorts.parquet",
     log:
         LOGS / "call_cohorts" / "{scatteritem}.log",
+    priority: 1
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

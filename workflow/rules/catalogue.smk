@@ -14,6 +14,7 @@ rule merge_calls:
         silent_hotspots=RESULTS / "silent_hotspots.tsv",
     log:
         LOGS / "merge_calls.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

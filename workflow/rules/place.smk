@@ -9,6 +9,7 @@ rule index_proteins:
         translations=RESULTS / "reference" / "translations.parquet",
     log:
         LOGS / "index_proteins.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
@@ -32,6 +33,7 @@ rule place_mutations:
         placed=WORK / "placed.parquet",
     log:
         LOGS / "place_mutations.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

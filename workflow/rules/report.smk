@@ -1,7 +1,7 @@
 CATALOGUE = [
     *rules.merge_calls.output,
     *rules.merge_cohorts.output,
-    rules.count_mutations.output.mutations,
+    rules.write_mutations.output.mutations,
     rules.count_mutations.output.fates,
     rules.fit_backgrounds.output.tumours,
     rules.index_columns.output.alignments,
@@ -38,6 +38,7 @@ rule write_report:
         figures=WORK / "report" / "figures.json",
     log:
         LOGS / "write_report.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

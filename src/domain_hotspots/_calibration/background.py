@@ -25,7 +25,7 @@ class Background:
     mutability: Floats  # Per context.
 
     def expected(self, protein: Ints, context: Ints) -> Floats:
-        return self.rate[protein] * self.mutability[context]
+        return self.rate.take(protein) * self.mutability.take(context)
 
 
 def fit_background(mutated: Ints, counts: Ints, exposure: Floats, sites: Sites) -> Background:

@@ -37,7 +37,7 @@ def fit_counts(mutated: Ints, counts: Ints, exposed: Floats, sites: Sites) -> Fi
 
     null = fit_pooled(expected, hit, counts)
     log_p = null.log_p(counts, expected[hit])
-    tested = np.bincount(cells.protein, minlength=len(exposed)) * (background.rate > 0)
+    tested = sites.cells_per_protein * (background.rate > 0)
     residues = {
         "column": cells.column[hit],
         "site": mutated[index],

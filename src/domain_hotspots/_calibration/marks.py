@@ -60,5 +60,7 @@ def _has_silent_nearby(events: pd.DataFrame, sites: Sites) -> Bools:
     first = np.searchsorted(silent, np.maximum(site - _NEARBY, start))
     last = np.searchsorted(silent, np.minimum(site + _NEARBY + 1, end))
     running = np.append(0, np.cumsum(counts))
-    own = events.groupby(["track", "site"], observed=True)["pooled"].transform("sum").to_numpy()
-    return (last - first >= 2) & (running[last] - running[first] >= own)
+    near = last - first >= 2
+    own = events[near].groupby(["track", "site"], observed=True)["pooled"].transform("sum")
+    near[near] = (running[last] - running[first])[near] >= own.to_numpy()
+    return near

@@ -17,7 +17,6 @@ _LEAST_CUTOFF = 2
 _MOST_THETA = 0.6
 _CUTOFF_ROUNDS = 2
 _STEPS = 25
-_BINS_PER_LOG = 16
 
 # Normal priors on log s and logit theta. They matter only where there are few mutations.
 _TYPICAL_THETA = 0.02
@@ -54,19 +53,14 @@ class Null:
 def fit_pooled(expected: Floats, positive: Ints, counts: Ints) -> Null:
     """One null for all of `expected`. The `positive` entries have `counts`, and the rest none."""
     start = Null(np.ones(1), np.full(1, _TYPICAL_THETA))
-    tested = expected[expected > 0]
-    if not tested.size:
+    # Millions of expected counts come down to a few hundred narrow bins. A float's leading bits
+    # give 16 to each doubling, with no logarithm to take. Zero has the first to itself.
+    bins = expected.view(np.int64) >> 48
+    size, total = np.bincount(bins), np.bincount(bins, expected)
+    used = np.flatnonzero(total)
+    if not used.size:
         return start
-    # Millions of expected counts come down to a few hundred narrow bins.
-    least = tested.min()
-
-    def bin_of(values: Floats) -> Ints:
-        return (np.log(values / least, dtype=np.float32) * _BINS_PER_LOG).astype(np.int64)
-
-    bins = bin_of(tested)
-    size, total = np.bincount(bins), np.bincount(bins, tested)
-    used = np.flatnonzero(size)
-    own = np.searchsorted(used, bin_of(expected[positive]))
+    own = np.searchsorted(used, bins[positive])
     cells, repeats = np.unique((counts << 32) + own, return_counts=True)
     zeros = size[used] - np.bincount(own, minlength=len(used))
     seen = _Seen(

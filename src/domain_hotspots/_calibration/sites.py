@@ -56,7 +56,7 @@ class Sites:
     @cached_property
     def context(self) -> np.ndarray:
         """Each site's left neighbour, amino acid and right neighbour, as one number."""
-        code = np.full(256, LETTERS - 1, np.int32)
+        code = np.full(256, LETTERS - 1, np.int16)
         code[list(AMINO_ACIDS.encode())] = np.arange(LETTERS - 1)
         own = code[self.letters]
         left, right = np.roll(own, 1), np.roll(own, -1)
@@ -67,9 +67,8 @@ class Sites:
     def contexts_of_proteins(self) -> sparse.csr_array:
         """How often each protein (row) holds each context (column)."""
         bounds = np.append(self.by_protein.starts, len(self.context)).astype(np.int32)
-        return sparse.csr_array(
-            (np.ones(len(self.context)), self.context, bounds), (len(self.proteins), LETTERS**3)
-        )
+        entries = np.ones(len(self.context)), self.context.astype(np.int32), bounds
+        return sparse.csr_array(entries, (len(self.proteins), LETTERS**3))
 
     @cached_property
     def cells(self) -> Cells:
@@ -79,7 +78,13 @@ class Sites:
         site = self.site_of(rows)
         order = np.argsort(site, kind="stable")
         site = site[order]
-        return Cells(site, column[order], self.protein[site], self.context[site])
+        # NumPy converts narrower indices again at every use.
+        protein, context = (each[site].astype(np.int64) for each in (self.protein, self.context))
+        return Cells(site, column[order], protein, context)
+
+    @cached_property
+    def cells_per_protein(self) -> Ints:
+        return np.bincount(self.cells.protein, minlength=len(self.proteins))
 
     def site_of(self, rows: pd.DataFrame) -> Ints:
         """The site of each row's `protein` and `residue`."""

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._counting.diagnosis import check_cohorts
 from domain_hotspots._counting.fates import passes_filter, settle_fates, tally_fates
-from domain_hotspots._output.atomic import StrPath, atomic
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet, write_tsv
 
 logger = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ def count_mutations(
     classes: Collection[str],
     keep_filters: Collection[str],
     min_usable: float,
-    mutations: StrPath,
+    row_fates: StrPath,
     fates: StrPath,
     events: StrPath,
     counts: StrPath,
@@ -46,7 +46,7 @@ def count_mutations(
     logger.info("Counted %d of %d rows.", len(counted), len(rows))
     write_parquet(count_columns(counted, aligned, pd.read_parquet(domains)), counts)
     write_tsv(tally_fates(rows["cohort"], rows["fate"], cohorts), fates)
-    _write_mutations(placed, rows["fate"], mutations)
+    write_parquet(rows[["fate"]], row_fates)
 
 
 def list_events(
@@ -90,24 +90,3 @@ def count_columns(
             "count": np.bincount(column, hit["n"], lengths.sum()).astype(np.int64),
         }
     )
-
-
-def _write_mutations(placed: StrPath, fate: pd.Series, path: StrPath) -> None:
-    """Copy the placed rows with their fates, a batch at a time to bound the memory."""
-    source = pq.ParquetFile(placed)
-    # Plain text, so that readers are not handed categoricals. `position` means a domain column
-    # in every other output.
-    schema = pa.schema(
-        (
-            "protein_position" if field.name == "position" else field.name,
-            pa.string() if pa.types.is_dictionary(field.type) else field.type,
-        )
-        for field in source.schema_arrow
-    )
-    fates, done = pa.array(fate), 0
-    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema) as writer:
-        for batch in source.iter_batches(batch_size=500_000):
-            cells = batch.columns
-            cells[schema.get_field_index("fate")] = fates.slice(done, len(batch))
-            writer.write_batch(pa.record_batch(cells, names=schema.names).cast(schema))
-            done += len(batch)

@@ -32,7 +32,9 @@ def read_tsv(path: StrPath, text: Collection[str]) -> pd.DataFrame:
         path, sep="\t", dtype=dict.fromkeys(text, "str"), keep_default_na=False, na_values=[""]
     )
     for name in table.columns.intersection(list(text)):
-        table[name] = table[name].fillna("").str.replace("^'" + _FORMULA, r"\1", regex=True)
+        table[name] = cells = table[name].fillna("")
+        if cells.str.startswith("'").any():
+            table[name] = cells.str.replace("^'" + _FORMULA, r"\1", regex=True)
     return table
 
 

@@ -3,13 +3,17 @@
 import logging
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, fields
+from operator import attrgetter
+from string import ascii_lowercase
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath, write_text
 from domain_hotspots._tables.records import read_records
 
 logger = logging.getLogger(__name__)
+
+_INSERTIONS = ascii_lowercase.encode()
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Alignment:
 
     @property
     def model_end(self) -> int:
-        return self.model_start + len(re.sub("[a-z]+", "", self.alignment)) - 1
+        return self.model_start + len(self.alignment.encode().translate(None, _INSERTIONS)) - 1
 
 
 COLUMNS = [field.name for field in fields(Alignment)]
@@ -47,7 +51,7 @@ def unversioned(accession: str) -> str:
 
 def write_alignments(alignments: Iterable[Alignment], path: StrPath) -> None:
     ordered = sorted(alignments, key=lambda a: (a.domain, a.protein, a.protein_start, a.alignment))
-    rows = [COLUMNS, *map(astuple, ordered)]
+    rows = [COLUMNS, *map(attrgetter(*COLUMNS), ordered)]
     write_text("".join("\t".join(map(str, row)) + "\n" for row in rows), path)
 
 

@@ -1,5 +1,6 @@
 """Tables as the charts take them: a list of values for each column."""
 
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,15 @@ def dataset(table: pd.DataFrame) -> Dataset:
         else:
             columns[str(name)] = (cells.astype(int) if cells.dtype == bool else cells).tolist()
     return columns
+
+
+def datasets_by(table: pd.DataFrame, key: str, names: list[str]) -> dict[str, Dataset]:
+    """The columns `names` for each value of `key`. Any other value gets no rows."""
+    columns = dataset(table[names])
+    split: dict[str, Dataset] = defaultdict(lambda: {name: [] for name in names})
+    for value, rows in table.groupby(key).indices.items():
+        split[str(value)] = {name: [cells[row] for row in rows] for name, cells in columns.items()}
+    return split
 
 
 def spaced(positions: list[int], counts: list[int], length: int, most: int) -> list[bool]:

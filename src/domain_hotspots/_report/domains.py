@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._catalogue.results import Results
-from domain_hotspots._report.datasets import Chart, dataset, spaced
+from domain_hotspots._report.datasets import Chart, datasets_by, spaced
 from domain_hotspots._stats.nulls import zigp_logpmf
 
 _LABELS = 10
@@ -15,20 +15,30 @@ _NULL_POINTS = 200
 
 
 def describe_domains(results: Results, wanted: Collection[str]) -> dict[str, dict[str, Any]]:
-    fits = results.domains.set_index("domain")
     positions = results.positions[results.positions["domain"].isin(wanted)]
-    hotspots = results.hotspots.groupby("domain").indices
+    columns = datasets_by(positions, "domain", ["position", "count", "expected", "hotspot"])
+
+    calls = results.hotspots[results.hotspots["domain"].isin(wanted)]
+    calls = calls.assign(label=leading_residue(calls))
+    calls = calls.sort_values("count", ascending=False, kind="stable")
+    called = datasets_by(calls, "domain", ["position", "count", "expected", "label"])
+
+    bars = positions.groupby(["domain", "count"])["two_stage"].agg(columns="size", kind="any")
+    bars["kind"] = np.where(bars["kind"], "two-stage call", "not called")
+    counts = datasets_by(bars.reset_index(), "domain", ["count", "columns", "kind"])
+
     described = {}
-    for domain, columns in positions.groupby("domain"):
-        fit = fits.loc[[domain]].iloc[0]
-        calls = results.hotspots.take(np.asarray(hotspots.get(domain, []), int))
-        described[str(domain)] = {
+    for fit in results.domains[results.domains["domain"].isin(wanted)].to_dict("records"):
+        domain, own = fit["domain"], called[fit["domain"]]
+        has_room = spaced(own["position"], own["count"], fit["N"], _LABELS)
+        own["label"] = [label * room for label, room in zip(own["label"], has_room, strict=True)]
+        described[domain] = {
             "name": fit["domain_name"],
-            "columns": int(fit["N"]),
+            "columns": fit["N"],
             "status": fit["status"],
-            "two_stage": int(fit["two_stage"]),
-            "profile": _profile(columns, calls),
-            "histogram": _histogram(columns, fit),
+            "two_stage": fit["two_stage"],
+            "profile": {"columns": columns[domain], "calls": own},
+            "histogram": {"counts": counts[domain], **_fitted_null(fit)},
         }
     return described
 
@@ -37,28 +47,22 @@ def leading_residue(hotspots: pd.DataFrame) -> pd.Series:
     return hotspots["leading_residues"].str.replace(r" \d+(;.*)?$", "", regex=True)
 
 
-def _profile(columns: pd.DataFrame, calls: pd.DataFrame) -> Chart:
-    calls = calls.sort_values("count", ascending=False, kind="stable")
-    has_room = spaced(calls["position"].tolist(), calls["count"].tolist(), len(columns), _LABELS)
-    labels = leading_residue(calls).where(np.array(has_room, bool), "")
+def _fitted_null(fit: dict[Any, Any]) -> Chart:
+    if fit["status"] != "ok":
+        return {"fitted": {}, "limits": {}}
+    eta, lam, theta = np.nan_to_num([fit[name] for name in ("eta", "lambda", "theta")])
+    k = np.unique((np.linspace(0, 1, _NULL_POINTS) ** 2 * fit["K"]).round().astype(np.int64))
+    # domains.tsv rounds a parameter at the edge of its range onto that edge.
+    mass = np.exp(zigp_logpmf(k, min(eta, 0.999999), lam, min(theta, 0.999999)))
+    limits = {name: int(fit[name]) for name in "CD"}
     return {
-        "columns": dataset(columns[["position", "count", "expected", "hotspot"]]),
-        "calls": dataset(calls[["position", "count", "expected"]].assign(label=labels)),
+        "fitted": {
+            "count": k.tolist(),
+            "columns": (fit["N"] * fit["pi0"] * mass).round(3).tolist(),
+        },
+        "limits": {
+            "count": list(limits.values()),
+            "label": [f"{name} = {limit}" for name, limit in limits.items()],
+            "row": [0, 1],
+        },
     }
-
-
-def _histogram(columns: pd.DataFrame, fit: pd.Series) -> Chart:
-    counts = columns.groupby("count")["two_stage"].agg(columns="size", kind="any").reset_index()
-    counts["kind"] = np.where(counts["kind"], "two-stage call", "not called")
-    chart = {"counts": dataset(counts), "fitted": {}, "limits": {}}
-    if fit["status"] == "ok":
-        eta, lam, theta = np.nan_to_num(fit[["eta", "lambda", "theta"]].to_numpy(float))
-        k = np.unique((np.linspace(0, 1, _NULL_POINTS) ** 2 * fit["K"]).round().astype(np.int64))
-        # domains.tsv rounds a parameter at the edge of its range onto that edge.
-        mass = np.exp(zigp_logpmf(k, min(eta, 0.999999), lam, min(theta, 0.999999)))
-        expected = (fit["N"] * fit["pi0"] * mass).round(3)
-        chart["fitted"] = dataset(pd.DataFrame({"count": k, "columns": expected}))
-        limits = [int(fit[name]) for name in "CD"]
-        labels = [f"{name} = {limit}" for name, limit in zip("CD", limits, strict=True)]
-        chart["limits"] = {"count": limits, "label": labels, "row": [0, 1]}
-    return chart

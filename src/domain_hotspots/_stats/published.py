@@ -27,7 +27,9 @@ _EXACT_TERMS = 512
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
-def fit_published(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method, hurried: bool = False) -> Nulls:
+def fit_published(
+    histograms: Histograms, domain: Ints, cutoff: Ints, method: Method, hurried: bool = False
+) -> Nulls:
     """Fit the null to each pair of a domain and a cut-off. A hurried fit gives up early."""
     parameters = _start(histograms, domain, cutoff, method)
     converged = np.zeros(len(domain), dtype=bool)
@@ -98,7 +100,9 @@ def _count_terms(cutoff: Ints, largest: Ints) -> tuple[Ints, Ints]:
 class _Iteration:
     """The terms j = 0..K of a batch of fits, in two rows each: up to the cut-off, and above it."""
 
-    def __init__(self, histograms: Histograms, domain: Ints, cutoff: Ints, largest: Ints, method: Method) -> None:
+    def __init__(
+        self, histograms: Histograms, domain: Ints, cutoff: Ints, largest: Ints, method: Method
+    ) -> None:
         exact, nodes = _count_terms(cutoff, largest)
         self.dispersed = method.dispersed
         self.fits = Ragged(exact + nodes)

@@ -1,0 +1,154 @@
+"""Measure speed and memory, and print each figure beside its target.
+
+    python benchmarks/run.py [firehose] [tenfold] [search] [demo] [fitting] [simulation]
+
+Run it from the project's root, on an idle machine, with the real data in ../shared. With no name
+it runs them all. The yardstick is the time that pandas.read_csv takes to read the Firehose files.
+"""
+
+import gzip
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from domain_hotspots._calling.two_stage import call_domains
+
+SHARED = Path("../shared")
+FIREHOSE = sorted((SHARED / "cohorts/firehose").glob("*.gz"))
+CORES = "2"
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def command(*words: object) -> float:
+    def run() -> None:
+        done = subprocess.run(list(map(str, words)), capture_output=True, text=True, check=False)
+        if done.returncode:
+            sys.exit(done.stderr)
+
+    return timed(run)
+
+
+def workflow(folder: Path, config: dict[str, Any], *words: object) -> float:
+    """From nothing: the results folder and the cache are both new."""
+    settings = config | {"results": str(folder), "cache": str(folder / "cache")}
+    (path := folder.with_suffix(".json")).write_text(json.dumps(settings))
+    return command(sys.executable, "-m", "snakemake", *words, "-c", CORES, "--configfile", path)
+
+
+def shared_config(name: str) -> dict[str, Any]:
+    return yaml.safe_load((SHARED / f"runs/{name}.yaml").read_text())
+
+
+def show(what: str, value: float, target: float, note: str = "") -> None:
+    verdict = "met" if value <= target else "MISSED"
+    print(f"{what:<44}{value:>8.2f}  (at most {target:g}: {verdict})  {note}", flush=True)
+
+
+def show_jobs(what: str, folder: Path, gibibytes: float) -> None:
+    jobs = pd.DataFrame(
+        (log.relative_to(folder / "logs").parts[0].removesuffix(".log"), float(cpu), int(memory))
+        for log in (folder / "logs").rglob("*.log")
+        for cpu, memory in re.findall(r"Used (\S+) s of CPU and (\d+) MiB", log.read_text())
+    )
+    rules = jobs.groupby(0).agg(jobs=(1, "size"), cpu_seconds=(1, "sum"), mebibytes=(2, "max"))
+    show(f"{what}: largest job, GiB", rules["mebibytes"].max() / 1024, gibibytes)
+    print(rules.sort_values("cpu_seconds", ascending=False).rename_axis(None).to_string())
+
+
+@cache
+def yardstick() -> float:
+    def read() -> None:
+        for path in FIREHOSE:
+            pd.read_csv(path, sep="\t")
+
+    with warnings.catch_warnings(action="ignore"):  # About columns of mixed type.
+        seconds = sorted(timed(read) for _ in range(5))[2]
+    print(f"The yardstick is {seconds:.2f} s.")
+    return seconds
+
+
+@cache
+def firehose(scratch: Path) -> float:
+    unit = yardstick()
+    seconds = workflow(scratch / "firehose", shared_config("firehose"))
+    show("Firehose: time / yardstick", seconds / unit, 25, f"{seconds:.0f} s")
+    show_jobs("Firehose", scratch / "firehose", 3)
+    return seconds
+
+
+def tenfold(scratch: Path) -> None:
+    once = firehose(scratch)
+    for path in FIREHOSE:
+        header, rows = gzip.decompress(path.read_bytes()).split(b"\n", 1)
+        copies = (rows.replace(b"\tTCGA-", b"\tCOPY%d-" % number) for number in range(10))
+        (scratch / path.name).write_bytes(gzip.compress(header + b"\n" + b"".join(copies), 1))
+    cohorts = [str(scratch / path.name) for path in FIREHOSE]
+    seconds = workflow(scratch / "tenfold", shared_config("firehose") | {"cohorts": cohorts})
+    show("Ten times the rows: time / Firehose's", seconds / once, 12, f"{seconds:.0f} s")
+    show_jobs("Ten times the rows", scratch / "tenfold", 8)
+
+
+def search(scratch: Path) -> None:
+    if not shutil.which("hmmsearch"):
+        sys.exit("This benchmark needs HMMER's hmmsearch.")
+    config, profiles = shared_config("mc3"), SHARED / "reference/Pfam-A.subset.hmm.gz"
+    del config["reference"]["alignments"]
+    config["reference"]["profiles"] = str(profiles)
+    ours = workflow(scratch / "search", config, scratch / "search/work/search/alignments.tsv")
+    hmms, fasta, table = scratch / "all.hmm", scratch / "all.fa", scratch / "domains.txt"
+    hmms.write_bytes(gzip.decompress(profiles.read_bytes()))
+    fasta.write_bytes(gzip.decompress(Path(config["reference"]["proteome"]).read_bytes()))
+    options = ["--cut_ga", "--cpu", CORES, "-o", scratch / "alignments.txt", "--domtblout", table]
+    theirs = command("hmmsearch", *options, hmms, fasta)
+    show("Search: time / hmmsearch's", ours / theirs, 1.1, f"{ours:.0f} s and {theirs:.0f} s")
+    rows = (line.split() for line in table.read_text().splitlines() if line[0] != "#")
+    expected = {(r[0].split("|")[1], r[3], int(r[15]), int(r[17]), float(r[13])) for r in rows}
+    names = ("protein", "domain_name", "model_start", "protein_start", "score")
+    found = {
+        tuple(each["hit"][name] for name in names)
+        for shard in (scratch / "search/work/search").glob("*.json")
+        for each in json.loads(shard.read_text())
+    }
+    show("Search: hits that differ", len(found ^ expected), 0, f"of {len(expected):,}")
+
+
+def demo(scratch: Path) -> None:
+    show("The demo, s", workflow(scratch / "demo", {}), 30)
+
+
+def fitting(scratch: Path) -> None:
+    counts = scratch / "mc3/work/counts.parquet"
+    workflow(scratch / "mc3", shared_config("mc3"), counts)
+    table = pd.read_parquet(counts)
+    seconds = timed(lambda: call_domains(table))
+    show("Fitting MC3's domains: time / yardstick", seconds / yardstick(), 2, f"{seconds:.1f} s")
+
+
+def simulation(scratch: Path) -> None:
+    show("The simulation study, min", workflow(scratch / "study", {}, "simulation") / 60, 15)
+
+
+if __name__ == "__main__":
+    known = {f.__name__: f for f in (firehose, tenfold, search, demo, fitting, simulation)}
+    if set(sys.argv[1:]) - set(known):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as name:
+        for chosen in sys.argv[1:] or known:
+            known[chosen](Path(name))
