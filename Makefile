@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: setup run test lint clean
+.PHONY: setup run test test-slurm test-install lint benchmark clean
 
 setup: $(VENV)/.installed
 
@@ -23,7 +24,13 @@ run: setup
 	$(BIN)/snakemake --cores $(CORES) --quiet rules host --forcerun summarise
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadscope
+	$(PYTEST) -m 'not slurm and not install'
+
+test-slurm: setup
+	$(BIN)/pytest -m slurm
+
+test-install: setup
+	$(BIN)/pytest --numprocesses 2 -m install
 
 lint: $(VENV)/.linters
 	$(BIN)/ruff check .
@@ -31,6 +38,9 @@ lint: $(VENV)/.linters
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+benchmark: setup
+	$(BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
 	rm -rf results/demo

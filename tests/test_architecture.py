@@ -1,0 +1,23 @@
+"""Imports run one way, from later stages to earlier ones."""
+
+import re
+
+from support.commands import ROOT
+
+PACKAGE = ROOT / "src/domain_hotspots"
+ORDER = [
+    *("_version", "_errors", "_job", "_output", "_tables", "_stats", "_config", "_sources"),
+    *("_download", "_demo", "_reference", "_reading", "_placing", "_counting", "_calibration"),
+    *("_calling", "_catalogue", "_report", "_paper", "_validation", "_cli"),
+]
+
+
+def test_no_stage_imports_a_later_one_and_only_the_launcher_imports_snakemake():
+    files = [path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE or path.stem in ORDER]
+    assert len(files) > 100
+    for path in files:
+        stage, text = path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text()
+        imported = set(re.findall(r"from domain_hotspots\.(\w+)", text))
+        assert imported <= set(ORDER[: ORDER.index(stage) + 1]), path
+        assert path.match("_cli/run.py") or not re.search(r"(from|import) snakemake", text), path
+        assert stage != "_stats" or imported <= {"_stats", "_errors"}, path
