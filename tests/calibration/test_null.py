@@ -56,6 +56,12 @@ def test_the_truncated_fit_recovers_s_and_theta_despite_hotspots(s, theta):
     assert (null.s[0], null.theta[0]) == pytest.approx((s, theta), abs=0.01)
 
 
+def test_data_that_no_null_fits_cannot_send_it_astray():
+    null = fit(events(PASSENGERS.repeat(10))).columns.iloc[0]
+    assert 0.49 < null["s"] < 10.1
+    assert null["theta"] < 0.61
+
+
 def test_cutoffs_are_the_nulls_quantile():
     expected = np.array([0.3, 4, 900])
     quantiles = [GP(e * 0.8, 0.2).ppf(0.9999) for e in expected]

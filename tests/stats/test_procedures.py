@@ -58,6 +58,21 @@ def test_two_stage_contains_one_stage_in_any_order_of_positions(counts, method, 
         np.testing.assert_array_equal(getattr(result, name)[order], getattr(shuffled, name))
 
 
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("truth", [ZIGP(0, 30, 0.3), ZIGP(0.3, 4, 0.4)])
+def test_ruling_out_cutoffs_never_loses_the_best(truth, estimator):
+    counts = np.append(truth.rvs(25, random_state=5), [70, 75])
+    seen = np.bincount(counts)
+
+    def criterion(cutoff):
+        null = call_counts(counts, cutoff=cutoff, estimator=estimator).null
+        small = counts[counts <= cutoff]
+        return (null.logpmf(small) - np.log(seen[small] / len(counts))).sum()
+
+    best = max(criterion(int(c)) for c in np.unique(counts) if c >= 3)
+    assert criterion(call_counts(counts, estimator=estimator).cutoff) >= best - 1e-6
+
+
 def test_storeys_rule_is_the_papers_equation_3():
     counts = np.append(ZIGP(0.4, 1, 0.2).rvs(400, random_state=3), np.arange(6, 46))
     result = call_counts(counts)

@@ -33,7 +33,9 @@ def check_runs(folder, shared, demo_results):
     (folder / "ref.yaml").write_text(yaml.safe_dump({"reference": reference}))
     shutil.copy(shared / "samples/cohort_cptac_paad.maf.gz", folder / "my.maf.gz")
     run("env/bin/domain-hotspots", "run", "my.maf.gz", "--configfile", "ref.yaml", cwd=folder)
-    assert read_tsv(folder / "results/my/hotspots.tsv")["leading_residues"][0].startswith("KRAS G12")
+    assert read_tsv(folder / "results/my/hotspots.tsv")["leading_residues"][0].startswith(
+        "KRAS G12"
+    )
     assert (folder / "results/my/report.html").is_file()
 
 

@@ -11,6 +11,7 @@ from support.commands import snakemake
 from support.mutations import tsv, write_table
 from support.tables import read_tsv
 
+NO_HOSTS = "--host-resolver-rules=MAP * ~NOTFOUND"
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
 
@@ -24,7 +25,7 @@ def browse(require):
     def browse(results, width=1366):
         address, faults = (results / "report.html").as_uri(), []
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=program)
+            browser = playwright.chromium.launch(executable_path=program, args=[NO_HOSTS])
             page = browser.new_page(viewport={"width": width, "height": 768}, offline=True)
             page.on("console", lambda message: faults.append(message.text))
             page.on("pageerror", faults.append)

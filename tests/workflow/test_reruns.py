@@ -44,7 +44,9 @@ def project(finished, tmp_path):
 def planned(folder, env=None, **changes):
     """The number of jobs that each rule would run."""
     done = snakemake("--dry-run", cwd=folder, config=CONFIG | changes, env=env)
-    return {rule: int(n) for rule, n in re.findall(r"(?m)^(\w+) +(\d+)$", done.stdout + done.stderr)}
+    return {
+        rule: int(n) for rule, n in re.findall(r"(?m)^(\w+) +(\d+)$", done.stdout + done.stderr)
+    }
 
 
 def rows_by_cohort(folder):
@@ -96,7 +98,13 @@ def test_a_new_version_reruns_what_it_affects(project, tmp_path, changed, rerun,
 
 def test_a_killed_run_resumes_to_the_same_bytes(finished, demo_results, tmp_path):
     lay_out(tmp_path, demo_results)
-    options = ["--snakefile", ROOT / "Snakefile", "--cores=2", "--configfile", finished / "config.json"]
+    options = [
+        "--snakefile",
+        ROOT / "Snakefile",
+        "--cores=2",
+        "--configfile",
+        finished / "config.json",
+    ]
     with subprocess.Popen(
         [sys.executable, "-m", "snakemake", *options], cwd=tmp_path, start_new_session=True
     ) as run:

@@ -1,5 +1,4 @@
 SEARCH = WORK / "search"
-SEARCH_CODE = fingerprint("_reference/search", "_reference/proteome")
 ALIGNMENTS = [REFERENCE.alignments] if REFERENCE.alignments else []
 
 if REFERENCE.profiles and not REFERENCE.alignments:
@@ -17,7 +16,7 @@ if REFERENCE.profiles and not REFERENCE.alignments:
             mem_mb=growing(500),
             runtime=growing(15),
         params:
-            code=SEARCH_CODE,
+            code=fingerprint("_reference.search"),
         script:
             "../../scripts/split_profiles.py"
 
@@ -36,7 +35,7 @@ if REFERENCE.profiles and not REFERENCE.alignments:
             mem_mb=growing(2000),
             runtime=growing(60),
         params:
-            code=SEARCH_CODE,
+            code=fingerprint("_reference.search"),
         script:
             "../../scripts/search_profiles.py"
 
@@ -54,7 +53,7 @@ if REFERENCE.profiles and not REFERENCE.alignments:
             mem_mb=growing(2000),
             runtime=growing(10),
         params:
-            code=fingerprint("_reference/clans", "_reference/alignments"),
+            code=fingerprint("_reference.clans"),
         script:
             "../../scripts/merge_hits.py"
 
@@ -79,7 +78,7 @@ if REFERENCE.cdd:
             mem_mb=growing(8000),
             runtime=growing(240),
         params:
-            code=fingerprint("_reference/cdd"),
+            code=fingerprint("_reference.cdd"),
         script:
             "../../scripts/search_cdd.py"
 
@@ -99,7 +98,7 @@ if REFERENCE.cdd:
             mem_mb=growing(4000),
             runtime=growing(20),
         params:
-            code=fingerprint("_reference"),
+            code=fingerprint("_reference.cdd"),
         script:
             "../../scripts/convert_cdd_hits.py"
 
@@ -122,6 +121,6 @@ rule index_columns:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        code=fingerprint("_reference/columns", "_reference/alignments"),
+        code=fingerprint("_reference.columns"),
     script:
         "../../scripts/index_columns.py"

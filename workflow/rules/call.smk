@@ -23,7 +23,7 @@ rule fit_backgrounds:
         mem_mb=growing(3000),
         runtime=growing(10),
     params:
-        code=fingerprint("_calibration", "_stats", "_output"),
+        code=fingerprint("_calibration.job"),
     script:
         "../../scripts/fit_backgrounds.py"
 
@@ -45,7 +45,7 @@ rule call_domains:
         runtime=growing(15),
     params:
         two_stage=config["two_stage"],
-        code=fingerprint("_calling", "_calibration", "_stats"),
+        code=fingerprint("_calling.shard"),
     script:
         "../../scripts/call_domains.py"
 
@@ -66,6 +66,6 @@ rule call_cohorts:
         runtime=growing(15),
     params:
         settings=lambda wildcards: {"cohorts": sorted(COHORTS), "fdr": config["fdr"]},
-        code=fingerprint("_catalogue", "_calibration", "_stats"),
+        code=fingerprint("_catalogue.cohorts"),
     script:
         "../../scripts/call_cohorts.py"

@@ -22,7 +22,7 @@ rule merge_calls:
         runtime=growing(10),
     params:
         fdr=config["fdr"],
-        code=fingerprint("_catalogue", "_calibration", "_output"),
+        code=fingerprint("_catalogue.merge"),
     script:
         "../../scripts/merge_calls.py"
 
@@ -40,7 +40,7 @@ rule merge_cohorts:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        code=fingerprint("_catalogue", "_output"),
+        code=fingerprint("_catalogue.cohorts"),
     script:
         "../../scripts/merge_cohorts.py"
 
@@ -65,6 +65,6 @@ rule record_provenance:
         settings=lambda wildcards: config,
         sources=lambda wildcards: [{"cohort": s.cohort, "source": s.source} for s in SOURCES],
         snakemake_version=snakemake.__version__,
-        code=fingerprint(""),
+        code=fingerprint("_catalogue.provenance"),
     script:
         "../../scripts/record_provenance.py"

@@ -18,7 +18,7 @@ rule count_mutations:
         runtime=growing(15),
     params:
         settings=lambda wildcards: {"cohorts": COHORTS, **config["mutations"]},
-        code=fingerprint("_counting", "_output"),
+        code=fingerprint("_counting.count"),
     script:
         "../../scripts/count_mutations.py"
 
@@ -37,6 +37,6 @@ rule write_mutations:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
-        code=fingerprint("_counting"),
+        code=fingerprint("_counting.mutations"),
     script:
         "../../scripts/write_mutations.py"

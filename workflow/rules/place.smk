@@ -16,7 +16,7 @@ rule index_proteins:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        code=fingerprint("_reference", "_tables"),
+        code=fingerprint("_reference.index"),
     script:
         "../../scripts/index_proteins.py"
 
@@ -40,6 +40,6 @@ rule place_mutations:
         mem_mb=growing(4000),
         runtime=growing(20),
     params:
-        code=fingerprint("_placing", "_reference"),
+        code=fingerprint("_placing.run"),
     script:
         "../../scripts/place_mutations.py"

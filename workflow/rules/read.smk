@@ -23,6 +23,6 @@ rule read_cohort:
             **config["reading"],
             "needs_change": not (REFERENCE.genome and REFERENCE.annotation),
         },
-        code=fingerprint("_reading", "_tables"),
+        code=fingerprint("_reading.cohorts"),
     script:
         "../../scripts/read_cohort.py"

@@ -23,7 +23,7 @@ rule bundle_library:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        code=fingerprint("_report/vega"),
+        code=fingerprint("_report.vega"),
     script:
         "../../scripts/bundle_library.py"
 
@@ -47,7 +47,7 @@ rule write_report:
     params:
         results=lambda wildcards, output: str(Path(output.page).parent),
         settings=config["report"],
-        code=fingerprint("_report", "_catalogue"),
+        code=fingerprint("_report.page"),
     script:
         "../../scripts/write_report.py"
 
@@ -70,7 +70,7 @@ rule draw_figures:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        code=fingerprint("_report"),
+        code=fingerprint("_report.vega"),
     script:
         "../../scripts/draw_figures.py"
 
@@ -87,6 +87,6 @@ rule summarise:
         "../../envs/domain-hotspots.yaml"
     params:
         results=lambda wildcards, output: str(Path(output.summary).parent),
-        code=fingerprint("_catalogue"),
+        code=fingerprint("_catalogue.summary"),
     script:
         "../../scripts/summarise.py"

@@ -18,7 +18,7 @@ rule compare_callers:
         runtime=growing(10),
     params:
         results=lambda wildcards, output: str(Path(output.callers).parents[1]),
-        code=fingerprint("_validation"),
+        code=fingerprint("_validation.callers"),
     script:
         "../../scripts/compare_callers.py"
 
@@ -38,7 +38,7 @@ rule study_null:
         runtime=growing(15),
     params:
         settings=STUDY_SETTINGS,
-        code=fingerprint("_validation", "_calibration", "_stats"),
+        code=fingerprint("_validation.studies"),
     script:
         "../../scripts/study_null.py"
 
@@ -59,7 +59,7 @@ rule study_power:
         runtime=growing(15),
     params:
         settings=STUDY_SETTINGS,
-        code=fingerprint("_validation", "_calibration", "_stats"),
+        code=fingerprint("_validation.studies"),
     script:
         "../../scripts/study_power.py"
 

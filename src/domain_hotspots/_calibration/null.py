@@ -14,9 +14,12 @@ from domain_hotspots._stats.gp import gp_logpmf, gp_logsf
 CUTOFF_QUANTILE = 0.9999
 # Nothing but counts of two or more can show overdispersion.
 _LEAST_CUTOFF = 2
-_MOST_THETA = 0.6
+# Bounds on log s and logit theta. E comes from the same data, so only broken input reaches them.
+_LOWEST = np.array([np.log(0.5), logit(1e-6)])
+_HIGHEST = np.array([np.log(10), logit(0.6)])
 _CUTOFF_ROUNDS = 2
 _STEPS = 25
+_SETTLED = 2e-3
 
 # Normal priors on log s and logit theta. They matter only where there are few mutations.
 _TYPICAL_THETA = 0.02
@@ -102,18 +105,22 @@ def _fit(
         kept = seen.count < cells.lengths[seen.unit]
         cell = cells.starts[seen.unit[kept]] + seen.count[kept]
         times = sums(cell, seen.times[kept], cells.lengths.sum())
-        moving = np.ones(len(centre), bool)
+        reach, last = np.ones((len(centre), 1)), np.zeros_like(centre)
         for _ in range(_STEPS):
-            score, information = _score(expected, times, cells, current().at(group))
-            step = np.linalg.solve(
-                groups.sum(information) + np.diag(precision),
-                (groups.sum(score) - precision * (estimate - centre))[..., None],
-            )[..., 0]
-            step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
-            estimate[moving] += step[moving]
-            estimate[:, 1] = np.minimum(estimate[:, 1], logit(_MOST_THETA))
-            moving &= np.abs(step).max(axis=1) > 5e-3
-            if not moving.any():
+            score, information = map(
+                groups.sum, _score(expected, times, cells, current().at(group))
+            )
+            score -= precision * (estimate - centre)
+            free = np.where(score > 0, estimate < _HIGHEST, estimate > _LOWEST)
+            information = information * free[:, None] * free[..., None] + np.diag(precision)
+            step = np.linalg.solve(information, (score * free)[..., None])[..., 0]
+            size = np.abs(step).max(axis=1, keepdims=True)
+            # Where the null fits badly the steps overshoot, so each turn back shortens them.
+            reach[(step * last).sum(axis=1) < 0] /= 2
+            reach[np.minimum(size, reach) < _SETTLED] = 0
+            last = step * np.minimum(reach / np.maximum(size, _SETTLED), 1)
+            estimate[:] = np.clip(estimate + last, _LOWEST, _HIGHEST)
+            if not reach.any():
                 break
     return current()
 

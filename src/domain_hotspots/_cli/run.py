@@ -50,7 +50,7 @@ def command(
     config = [
         f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in settings.items() if value
     ]
-    options = ["--snakefile", str(workflow_folder() / "Snakefile")]
+    options = ["--snakefile", str(workflow_folder() / "Snakefile"), "--rerun-incomplete"]
     if configfiles:
         options += ["--configfile", *map(_config_file, configfiles)]
     if config:

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"from domain_hotspots\.([\w.]+) import")
 
 
 def slug(name: str) -> str:
@@ -21,13 +22,19 @@ def growing(first: int) -> Callable[[object, int], int]:
     return lambda wildcards, attempt: first * 2 ** (attempt - 1)
 
 
+def fingerprint(*modules: str) -> str:
+    """A digest of modules and all that they import, since Snakemake cannot see a package change."""
+    found, todo = set(), list(modules)
+    while todo:
+        if (module := todo.pop()) not in found:
+            found.add(module)
+            todo += _IMPORT.findall(_source(module))
+    return hashlib.sha256("".join(map(_source, sorted(found))).encode()).hexdigest()[:16]
+
+
 @cache
-def fingerprint(*parts: str) -> str:
-    """A digest of the named subpackages or modules, which Snakemake cannot see change."""
-    digest = hashlib.sha256()
-    for part in parts:
-        root = _PACKAGE / part
-        for file in sorted(root.rglob("*")) if root.is_dir() else [root.with_suffix(".py")]:
-            if file.is_file() and "__pycache__" not in file.parts:
-                digest.update(file.read_bytes())
-    return digest.hexdigest()[:16]
+def _source(module: str) -> str:
+    """A module's text, with that of its subpackage's assets."""
+    path = _PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
+    files = [path, *sorted(path.parent.glob("assets/*"))]
+    return "".join(file.read_text(encoding="utf-8") for file in files)

@@ -14,10 +14,18 @@ from domain_hotspots._catalogue.results import Results
 from domain_hotspots._catalogue.summary import SYNTHETIC, headline, silent_control
 from domain_hotspots._counting.fates import FATES
 from domain_hotspots._output.atomic import StrPath, write_text
-from domain_hotspots._report import overview
 from domain_hotspots._report.columns import FLANK, describe_columns
 from domain_hotspots._report.domains import describe_domains
 from domain_hotspots._report.genes import describe_genes
+from domain_hotspots._report.overview import (
+    HEATMAP_ROWS,
+    badly_mapped,
+    burden,
+    fate_shares,
+    fate_table,
+    heatmap,
+    qq,
+)
 from domain_hotspots._report.vega import ASSETS, load_charts
 
 logger = logging.getLogger(__name__)
@@ -47,10 +55,10 @@ def write_report(
         "domains": describe_domains(results, {*shown["domain"], *chosen}),
         "genes": describe_genes(results, pooled),
         "overview": {
-            "heatmap": overview.heatmap(results, counted),
-            "fates": overview.fate_shares(results),
-            "burden": overview.burden(results),
-            "qq": overview.qq(results),
+            "heatmap": heatmap(results, counted),
+            "fates": fate_shares(results),
+            "burden": burden(results),
+            "qq": qq(results),
         },
     }
     write_text(_render(results, data | load_charts(), Path(library)), page)
@@ -87,11 +95,11 @@ def _render(results: Results, data: dict[str, Any], library: Path) -> str:
         control=silent_control(results),
         patients=results.tumours["patient"].nunique(),
         meanings=FATES,
-        fates=overview.fate_table(results),
-        badly_mapped=overview.badly_mapped(results),
+        fates=fate_table(results),
+        badly_mapped=badly_mapped(results),
         nearest=near.merge(results.domains[["domain", "domain_name"]]).to_dict("records"),
         releases=list(dict.fromkeys(releases)),
-        heatmap_rows=overview.HEATMAP_ROWS,
+        heatmap_rows=HEATMAP_ROWS,
     )
 
 
