@@ -1,4 +1,4 @@
-from domain_hotspots._catalogue.cohorts import merge_cohorts
+from domain_hotspots._catalogue.merge import merge_cohorts
 from domain_hotspots._job import job
 
 with job(snakemake.log[0]):

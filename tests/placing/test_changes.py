@@ -73,6 +73,14 @@ def test_a_row_that_cannot_be_placed_says_why(run, cells, fate):
     assert outcomes(run([row(PROTEIN, 57, **cells)])) == [fate]
 
 
+@pytest.mark.parametrize(("slip", "transcript"), [("p.A57W", "ENST1"), ("p.A300W", "")])
+def test_one_slip_does_not_take_its_genes_other_rows_with_it(run, slip, transcript):
+    rows = [
+        row(PROTEIN, 57, transcript=transcript, **cells) for cells in ({}, {"HGVSp_Short": slip})
+    ]
+    assert outcomes(run(rows)) == [57, "reference_mismatch"]
+
+
 def test_a_piecewise_offset_is_inferred_from_a_transcripts_mutations(run):
     before, after = range(10, 190, 15), range(250, 440, 15)
     placed = run([row(LONG, position) for position in [*before, *after]])

@@ -59,7 +59,7 @@ def test_two_stage_contains_one_stage_in_any_order_of_positions(counts, method, 
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
-@pytest.mark.parametrize("truth", [ZIGP(0, 30, 0.3), ZIGP(0.3, 4, 0.4)])
+@pytest.mark.parametrize("truth", [ZIGP(0, 8, 0.5), ZIGP(0.3, 4, 0.4)])
 def test_ruling_out_cutoffs_never_loses_the_best(truth, estimator):
     counts = np.append(truth.rvs(25, random_state=5), [70, 75])
     seen = np.bincount(counts)

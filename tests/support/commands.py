@@ -19,7 +19,7 @@ def _run(module, args, cwd, check, env):
         check=False,
     )
     if check:
-        assert done.returncode == 0, done.stdout + done.stderr
+        assert done.returncode == 0, done.stdout[-1000:] + done.stderr[-4000:]
     return done
 
 

@@ -7,6 +7,11 @@ def read_tsv(path):
     return pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[""])
 
 
+def table_targets(results):
+    """Targets that make every table, but spare a test the report."""
+    return [f"{results}/{name}.tsv" for name in ("hotspots", "cohort_hotspots")]
+
+
 def tables_of(results):
     """The bytes of each TSV in a results folder."""
     tables = {path.name: path.read_bytes() for path in results.glob("*.tsv")}

@@ -4,7 +4,7 @@ import json
 import pandas as pd
 import yaml
 from support.commands import ROOT, snakemake
-from support.tables import columns_of, read_tsv, tables_of
+from support.tables import columns_of, read_tsv, table_targets, tables_of
 
 DEMO = yaml.safe_load((ROOT / "resources/demo.yaml").read_text())
 PLANTED = {(h["family"], h["column"]): sum(h["patients"].values()) for h in DEMO["hotspots"]}
@@ -76,7 +76,8 @@ def test_provenance_holds_the_checksum_of_every_input(demo_results):
 
 def test_cores_and_shards_change_no_byte(demo_results, tmp_path):
     # Six shards for five domains leaves one empty.
-    snakemake("--set-scatter", "domains=6", "profiles=6", cwd=tmp_path, cores=1)
+    scatter = ["--set-scatter", "domains=6", "profiles=3", "cohorts=1"]
+    snakemake(*table_targets("results/demo"), *scatter, cwd=tmp_path, cores=1)
     other = tmp_path / "results/demo"
     assert tables_of(other) == tables_of(demo_results)
     assert (other / "reference/alignments.tsv").read_bytes() == (

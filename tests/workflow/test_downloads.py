@@ -8,7 +8,7 @@ import pandas as pd
 import pyhmmer
 from support.commands import snakemake
 from support.server import RELEASE, UNIPROT, md5, tar_gz
-from support.tables import read_tsv, tables_of
+from support.tables import read_tsv, table_targets, tables_of
 
 # The search is not what is tested here, so a few families will do.
 FAMILIES = ("PF00071", "PF07714", "PF00028")
@@ -53,7 +53,7 @@ def test_downloads_on_a_bad_day_give_the_tables_of_the_files_on_disk(shared, ser
 
     (tmp_path / "sheet.tsv").write_text(f"cohort\tsource\nTCGA-SKCM\t{shared}/cohorts/gdc-skcm\n")
     on_disk = {"cohorts": "sheet.tsv", "reference": reference, "results": "on disk"}
-    snakemake(*scatter, cwd=tmp_path, config=on_disk)
+    snakemake(*table_targets("on disk"), *scatter, cwd=tmp_path, config=on_disk)
     assert tables_of(tmp_path / "first") == tables_of(tmp_path / "on disk")
     assert read_tsv(tmp_path / "first/hotspots.tsv")["leading_residues"][0].startswith("BRAF V600")
     # The same proteins and profiles, so the second search came from the cache.
@@ -83,7 +83,7 @@ def test_mc3_a_study_and_an_address_become_cohorts(demo_results, server, tmp_pat
     settings = server.settings | {"mc3_id": "mc3", "mc3_md5": md5(server.files["/gdc/data/mc3"])}
     cohorts = ["mc3", "cbioportal:study", f"{server.url}/plain.maf"]
     config = {"cohorts": cohorts, "reference": "demo", "download": settings, "results": "out"}
-    snakemake(cwd=tmp_path, config=config)
+    snakemake("out/mutations.parquet", cwd=tmp_path, config=config)
     read = pd.read_parquet(tmp_path / "out/mutations.parquet").groupby(["cohort", "patient"]).size()
     assert read.to_dict() == {
         ("LUAD", "TCGA-AA-0001"): 30,

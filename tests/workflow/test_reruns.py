@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from support.commands import ROOT, snakemake
 from support.mutations import tsv
-from support.tables import read_tsv, tables_of
+from support.tables import read_tsv, table_targets, tables_of
 
 REFERENCE = {"split_profiles", "search_profiles", "merge_hits", "index_proteins", "index_columns"}
 CONFIG = {"cohorts": "my sheet.tsv", "reference": "demo", "results": "my results"}
@@ -56,6 +56,11 @@ def rows_by_cohort(folder):
 
 def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in snakemake(cwd=project, config=CONFIG).stderr
+
+
+def test_a_deleted_table_is_made_again(project):
+    (project / "my results/hotspots.tsv").unlink()
+    assert "merge_calls" in planned(project)
 
 
 def test_a_new_cohort_is_the_only_one_read_and_the_reference_stands(project):
@@ -106,14 +111,16 @@ def test_a_killed_run_resumes_to_the_same_bytes(finished, demo_results, tmp_path
         finished / "config.json",
     ]
     with subprocess.Popen(
-        [sys.executable, "-m", "snakemake", *options], cwd=tmp_path, start_new_session=True
+        [sys.executable, "-m", "snakemake", *table_targets("my results"), *options],
+        cwd=tmp_path,
+        start_new_session=True,
     ) as run:
         while run.poll() is None and not list(tmp_path.glob("my results/logs/call_domains/*")):
             time.sleep(0.02)
         os.killpg(run.pid, signal.SIGKILL)
     assert not (tmp_path / "my results/hotspots.tsv").exists()
     snakemake("--unlock", cwd=tmp_path, config=CONFIG)
-    snakemake("--rerun-incomplete", cwd=tmp_path, config=CONFIG)
+    snakemake(*table_targets("my results"), "--rerun-incomplete", cwd=tmp_path, config=CONFIG)
     assert tables_of(tmp_path / "my results") == tables_of(finished / "my results")
 
 
@@ -133,7 +140,7 @@ def test_a_full_disk_leaves_nothing_that_looks_finished(project):
 
 
 def test_two_configs_in_one_folder_do_not_disturb_each_other(project, finished):
-    (project / "my results/hotspots.tsv").unlink()
+    shutil.rmtree(project / "my results/figures")
     other = ["other/fates.tsv", "--config", "results=other", "reference=demo"]
     with ThreadPoolExecutor() as pool:
         second = pool.submit(snakemake, *other, "cohorts=[my data/lung]", cwd=project)

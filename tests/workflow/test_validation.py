@@ -1,5 +1,7 @@
 """The catalogue's quality on real cohorts, through the validation target."""
 
+import shutil
+
 import pandas as pd
 import pytest
 import yaml
@@ -46,8 +48,11 @@ def test_the_target_takes_any_list(demo_results, tmp_path):
     lead = read_tsv(demo_results / "hotspot_residues.tsv").query("gene == 'SYNG1'").iloc[0]
     listed = {"Gene": ["syng1", "ABSENT"], "Residue": [f"{lead.ref_aa}{lead.residue}", 5]}
     settings = {"known": write_table(tmp_path / "known.tsv", listed), "seeds": 2}
-    done = snakemake("validation", cwd=tmp_path, config={"validation": settings})
-    folder = tmp_path / "results/demo/validation"
+    project = shutil.copytree(demo_results.parent, tmp_path / "project")
+    done = snakemake(
+        "validation", cwd=project, config={"validation": settings, "results": "results"}
+    )
+    folder = project / "results/validation"
     calibrated = pd.read_table(folder / "callers.tsv").set_index("caller").loc["calibrated"]
     assert calibrated[["columns", "known_columns", "known_residues"]].tolist() == [4, 1, 1]
     assert "left out 1 of 2 sites" in done.stderr

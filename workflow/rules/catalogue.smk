@@ -40,7 +40,7 @@ rule merge_cohorts:
         mem_mb=growing(1000),
         runtime=growing(5),
     params:
-        code=fingerprint("_catalogue.cohorts"),
+        code=fingerprint("_catalogue.merge"),
     script:
         "../../scripts/merge_cohorts.py"
 

@@ -8,14 +8,11 @@ from domain_hotspots._calibration.exposure import Coverage, coverage
 from domain_hotspots._calibration.fit import fit_events
 from domain_hotspots._calibration.marks import mark_events
 from domain_hotspots._calibration.sites import Sites
+from domain_hotspots._calibration.tracks import PREFIXES
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet, write_tsv
 
 logger = logging.getLogger(__name__)
-
-# What each track's statistics start with, where both lie in one table.
-PREFIXES = {"counted": "", "silent": "silent_"}
-STATISTICS = ["count", "expected", "s", "theta"]
 
 
 def fit_backgrounds(
@@ -45,11 +42,6 @@ def fit_backgrounds(
         residues.append(sites.named(fit.residues).assign(track=track))
     write_parquet(pd.concat(all_columns, axis="columns"), fitted_columns)
     write_parquet(pd.concat(residues), fitted_residues)
-
-
-def track_of(columns: pd.DataFrame, track: str, names: list[str]) -> pd.DataFrame:
-    """One track's statistics, without their prefix."""
-    return columns[[PREFIXES[track] + name for name in names]].set_axis(names, axis="columns")
 
 
 def _tumours(events: pd.DataFrame, covered: Coverage) -> pd.DataFrame:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._calibration.columns import assess_columns
-from domain_hotspots._calibration.job import PREFIXES, STATISTICS, track_of
+from domain_hotspots._calibration.tracks import PREFIXES, track_of
 from domain_hotspots._calling.two_stage import call_domains
 from domain_hotspots._job import shard_of
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._stats.arrays import Ragged
+
+_FITTED = ["count", "expected", "s", "theta"]
 
 
 def call_shard(
@@ -31,7 +33,7 @@ def call_shard(
     fits, calls = call_domains(columns[own], **two_stage)
     layout = Ragged(fits["N"].to_numpy(np.int64))
     for track, prefix in PREFIXES.items():
-        assessed = assess_columns(track_of(fitted[own], track, STATISTICS), layout)
+        assessed = assess_columns(track_of(fitted[own], track, _FITTED), layout)
         calls = calls.assign(**assessed.add_prefix(prefix))
     write_parquet(fits, domains)
     write_parquet(calls.assign(column=calls.index), positions)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from domain_hotspots._catalogue.results import Results
@@ -21,6 +20,8 @@ from domain_hotspots._reading.settings import Settings
 logger = logging.getLogger(__name__)
 
 _SITE, _COLUMN = ["protein", "residue"], ["domain", "position"]
+_CHANGE = ["gene", "gene_id", "transcript", "class", "ref_aa", "position"]
+_LOCUS = ["chromosome", "start", "ref_allele", "alt_allele", "build"]
 _ADDED = {
     "class": "mutation_class",
     "protein": "reference_protein",
@@ -77,17 +78,16 @@ def _place(rows: pa.Table, placer: Placer, results: Results) -> pd.DataFrame:
     fates = without(rows["fate"], *(fate for fate in READING_FATES if fate != Fate.MALFORMED_ROW))
     rows = with_column(rows, "fate", fates)
     alone = placer.place(combine([rows]))
-    genes = pa.array(alone["symbol"].dropna().unique().tolist(), pa.string())
-    transcripts = rows["transcript"].unique().drop_null()
+    genes = alone["symbol"].dropna().unique().tolist()
+    transcripts = rows["transcript"].unique().drop_null().to_pylist()
+    if not genes or not transcripts:
+        return alone
     known = pq.read_table(
         results.path("mutations.parquet"),
-        filters=pc.field("symbol").isin(genes) & pc.field("transcript").isin(transcripts),
+        filters=[("symbol", "in", genes), ("transcript", "in", transcripts)],
     ).rename_columns({"protein_position": "position"})
-    if not len(known):
-        return alone
-    witnesses = known.select(
-        [n for n in rows.column_names if n in known.column_names and n != "fate"]
-    )
+    # Rows with coordinates and rows without are never taken to share a numbering.
+    witnesses = known.select(_CHANGE + _LOCUS * (rows["start"].null_count < len(rows)))
     witnesses = witnesses.filter(witnesses["position"].is_valid())
     return placer.place(combine([rows, witnesses])).head(len(rows))
 

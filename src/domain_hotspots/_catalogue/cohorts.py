@@ -10,10 +10,10 @@ from domain_hotspots._calibration.exposure import coverage
 from domain_hotspots._calibration.fit import fit_events
 from domain_hotspots._calibration.sites import Sites
 from domain_hotspots._catalogue.hotspots import describe
-from domain_hotspots._catalogue.merge import domain_names, gather
+from domain_hotspots._catalogue.merge import domain_names
 from domain_hotspots._job import shard_of
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._output.tables import write_parquet, write_tsv
+from domain_hotspots._output.tables import write_parquet
 
 
 def call_cohorts(
@@ -41,7 +41,3 @@ def call_cohorts(
         hotspots.insert(0, "cohort", cohort)
         tables.append(hotspots)
     write_parquet(pd.concat([each for each in tables if len(each)] or tables[:1]), calls)
-
-
-def merge_cohorts(shards: Sequence[StrPath], output: StrPath) -> None:
-    write_tsv(gather(shards, "cohort"), output)

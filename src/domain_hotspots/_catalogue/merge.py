@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._calibration.discovery import discover
-from domain_hotspots._calibration.job import PREFIXES, track_of
+from domain_hotspots._calibration.tracks import PREFIXES, track_of
 from domain_hotspots._catalogue.hotspots import describe, probability
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet, write_tsv
@@ -43,7 +43,7 @@ def merge_calls(
         columns[prefix + "hotspot"] = tests["evidence"].notna()
 
     calls, called_residues = tables["counted"]
-    calls.insert(len(calls.columns) - 1, "two_stage", columns["two_stage"])
+    calls.insert(len(calls.columns) - 1, "two_stage", columns["two_stage"][calls.index])
     write_tsv(calls, hotspots)
     write_tsv(called_residues, hotspot_residues)
     write_tsv(tables["silent"][0], silent_hotspots)
@@ -54,6 +54,10 @@ def merge_calls(
     fits["domain_name"] = fits["domain"].map(names)
     fits["hotspots"] = fits["domain"].map(calls["domain"].value_counts()).fillna(0).astype(np.int64)
     write_tsv(fits, domains)
+
+
+def merge_cohorts(shards: Sequence[StrPath], output: StrPath) -> None:
+    write_tsv(gather(shards, "cohort"), output)
 
 
 def domain_names(models: StrPath) -> pd.Series:

@@ -10,7 +10,7 @@ among mismatches.
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._placing.arrays import Floats, Ints, firsts, group, total
+from domain_hotspots._placing.arrays import Floats, Ints, Mask, firsts, group, total
 from domain_hotspots._placing.markov import posteriors
 from domain_hotspots._placing.numberings import CODON_SLACK, split_tracks
 from domain_hotspots._placing.proteins import STOP, UNSTATED, Proteins
@@ -50,13 +50,26 @@ def infer_residues(changes: pd.DataFrame, proteins: Proteins) -> tuple[Ints, Flo
     witness &= aa != UNSTATED
     others = total(track, witness) - (aa != UNSTATED) + 2 * (length > 0)
     odds = _logit(prior) - np.log(proteins.chance(protein, aa)) + 2 * np.clip(others, 0, 3)
-    residue = position.astype(np.int64)
+    residue = position.astype(np.int64) * agrees
 
-    disputed = total(track, ~agrees) > 0
+    disputed = total(track, ~agrees & ~_is_slip(changes, track, site, agrees)) > 0
     if disputed.any():
         rest = changes[disputed].assign(track=group(track[disputed]), prior=prior[disputed])
         residue[disputed], odds[disputed] = _infer_disputed(rest, proteins)
     return residue, odds
+
+
+def _is_slip(changes: pd.DataFrame, track: Ints, site: Ints, agrees: Mask) -> Mask:
+    """The misfits that are likelier a mistake in that row than a sign of another isoform."""
+    confirms = agrees & (changes["aa"].to_numpy() != UNSTATED)
+    # No isoform has two amino acids at one position.
+    contradicted = total(site, confirms) > 0
+    # A table with neither transcripts nor coordinates was probably typed.
+    typed = ((changes["transcript"] < 0) & (changes["start"] == 0)).to_numpy()
+    misfits = np.zeros(len(changes), bool)
+    misfits[firsts(site)] = True
+    is_alone = (total(track, misfits & ~contradicted) == 1) & (total(track, confirms) > 0)
+    return contradicted | (typed & is_alone)
 
 
 def _infer_disputed(changes: pd.DataFrame, proteins: Proteins) -> tuple[Ints, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from domain_hotspots._calibration.job import PREFIXES, track_of
+from domain_hotspots._calibration.tracks import PREFIXES, track_of
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._counting.fates import FATES
 from domain_hotspots._placing.fates import FATES as PLACING_FATES
@@ -58,7 +58,7 @@ def fate_table(results: Results) -> pd.DataFrame:
 
 
 def burden(results: Results) -> Chart:
-    by_cohort = results.tumours.groupby("cohort")["mutations"]
+    by_cohort = results.tumours["mutations"].astype(int).groupby(results.tumours["cohort"])
     levels = {"least": 0, "lower": 0.25, "median": 0.5, "upper": 0.75, "most": 1}
     table = pd.DataFrame({name: by_cohort.quantile(level) for name, level in levels.items()})
     table = table.round().astype(int).assign(patients=by_cohort.size())

@@ -30,12 +30,18 @@ function rows(columns) {
   );
 }
 
+// A chart with no width of its own takes the page's, for which Vega-Lite wants a height in pixels.
+function fitted(own, chart) {
+  if (own.width) return own;
+  const { step } = own.height;
+  const height = step ? step * new Set(chart[own.data.name][own.encoding.y.field]).size : own.height;
+  return { ...own, height, width: "container", autosize: { type: "fit-x", contains: "padding" } };
+}
+
 // Each drawing waits for the one that it replaces, so the last choice is the one that stays.
 function draw(id, kind, chart, onClick) {
   const datasets = Object.fromEntries(Object.entries(chart).map(([name, c]) => [name, rows(c)]));
-  const fluid = { width: "container", autosize: { type: "fit-x", contains: "padding" } };
-  const own = data.charts[kind];
-  const specification = { ...(own.width ? {} : fluid), ...own, config: data.config, datasets };
+  const specification = { ...fitted(data.charts[kind], chart), config: data.config, datasets };
   const redraw = async (before) => {
     await new Promise((resume) => setTimeout(resume)); // Between charts the page answers to the reader.
     before?.finalize();
