@@ -1,5 +1,6 @@
 import pytest
 from click.testing import CliRunner
+from support.commands import cli
 from support.mutations import tsv
 
 from domain_hotspots._cli import main
@@ -28,6 +29,11 @@ def test_read_prints_what_it_understood(tmp_path):
         ["patient", "gene", "class", "ref_aa", "position", "alt_aa"],
         ["TCGA-AB-1234", "KRAS", "missense", "G", "12", "D"],
     ]
+
+
+def test_tables_are_printed_as_utf_8_in_any_locale(tmp_path):
+    (tmp_path / "a.csv").write_text("sample,gene,change\nZoë,KRAS,G12D\n", encoding="utf-8")
+    assert "Zoë" in cli("read", tmp_path / "a.csv", env={"PYTHONIOENCODING": "ascii"}).stdout
 
 
 def test_a_missing_file_is_named():

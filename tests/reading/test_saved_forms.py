@@ -62,6 +62,9 @@ FORMS = {
     "quotes": lambda rows: tsv([f'"{cell}"' for cell in row] for row in rows).encode(),
     "capitals": lambda rows: tsv([[name.upper() for name in rows[0]], *rows[1:]]).encode(),
     "spaces": lambda rows: tsv([f" {cell} " for cell in row] for row in rows).encode(),
+    "padded": lambda rows: (
+        tsv([rows[0], *([f"{c}\0" for c in row] for row in rows[1:])]).encode() + b"\n" * 999
+    ),
     "blank rows": lambda rows: tsv(rows).replace("\n", "\n\n\t\t\n").encode(),
     "title": lambda rows: ("Table S2, as published\n\n#version 2.4\n" + tsv(rows)).encode(),
     "no last line end": lambda rows: tsv(rows).rstrip().encode(),
@@ -98,6 +101,12 @@ def test_bgzip_is_read_unless_its_end_is_lost(saved, tmp_path):
     assert understood(saved(packed)) == UNDERSTOOD
     with pytest.raises(UserError, match="truncated"):
         read_file(saved(packed[:-28]))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_guessed_code_page_is_reported(saved, caplog, encoding):
+    read_file(saved(tsv(MAF).encode(encoding)))
+    assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
 
 
 def test_a_header_alone_is_valid(saved):

@@ -1,7 +1,9 @@
 """The `domain-hotspots` command: one module per subcommand, each defining `command`."""
 
+import io
 import logging
 import pkgutil
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -39,5 +41,7 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="domain-hotspots")
 def main() -> None:
     """Find cancer mutations that recur at one position of a protein domain."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Whatever the locale, as in the results folder.
     logging.basicConfig(format="%(message)s")
     logging.getLogger("domain_hotspots").setLevel(logging.INFO)

@@ -24,7 +24,7 @@ def or_nulls(columns: Mapping[str, pa.Array], length: int) -> Columns:
 
 def clean(cells: pa.Array) -> pa.Array:
     """Strip spaces and stray quotes, and turn every way of writing nothing into null."""
-    return without(pc.utf8_trim(cells, ' \t\n"\xa0\ufeff'), *_EMPTY_CELLS)
+    return without(pc.utf8_trim(cells, ' \t\n"\0\xa0\ufeff'), *_EMPTY_CELLS)
 
 
 def without(cells: pa.Array, *words: str) -> pa.Array:

@@ -83,5 +83,7 @@ def _records(table: Table, wanted: Sequence[str], path: StrPath) -> list[Record]
                 f"Remove the extra ones, or quote a value that holds {table.delimiter!r}."
             )
         cells += [""] * (width + 1 - len(cells))
-        records.append(Record(line, {name: cells[place].strip() for name, place in columns}))
+        records.append(
+            Record(line, {name: cells[place].strip().rstrip("\0") for name, place in columns})
+        )
     return records

@@ -2,13 +2,20 @@
 
 import codecs
 import io
+import logging
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._tables.unpacking import StrPath, open_bytes
+
+logger = logging.getLogger(__name__)
+
+# A codec's error handler is global, and has no other way to tell that it was needed.
+_guesses: Counter[str] = Counter()
 
 _HEAD = 4096
 _FALLBACK = "domain_hotspots.windows-1252"
@@ -48,13 +55,19 @@ def open_text(path: StrPath) -> Iterator[TextIO]:
 
     Damage, binary content and error pages raise `UserError`, on opening or while reading.
     """
+    guessed = _guesses[_FALLBACK]
     with open_bytes(path) as stream:
         head = stream.peek(_HEAD)[:_HEAD]
         encoding = _encoding(head)
         errors = _FALLBACK if encoding == "utf-8-sig" else "replace"
-        _refuse_impostors(head, head.decode(encoding, errors), path)
+        _refuse_impostors(head, head.decode(encoding, "replace"), path)
         with io.TextIOWrapper(stream, encoding, errors) as text:
             yield text
+    if _guesses[_FALLBACK] > guessed:
+        logger.warning(
+            "%s: is not UTF-8, and was read as Windows-1252. Save it as UTF-8 if names look wrong.",
+            path,
+        )
 
 
 def _encoding(head: bytes) -> str:
@@ -82,6 +95,7 @@ def _refuse_impostors(head: bytes, text: str, path: StrPath) -> None:
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     """Bytes that are not UTF-8 may first appear on the last line, so decide byte by byte."""
     assert isinstance(error, UnicodeDecodeError)
+    _guesses[_FALLBACK] += 1
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
