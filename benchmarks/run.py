@@ -137,7 +137,7 @@ def fitting(scratch: Path) -> None:
     counts = scratch / "mc3/work/counts.parquet"
     workflow(scratch / "mc3", shared_config("mc3"), counts)
     table = pd.read_parquet(counts)
-    seconds = timed(lambda: call_domains(table))
+    seconds = sorted(timed(lambda: call_domains(table)) for _ in range(3))[1]
     show("Fitting MC3's domains: time / yardstick", seconds / yardstick(), 2, f"{seconds:.1f} s")
 
 

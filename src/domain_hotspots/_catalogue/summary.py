@@ -38,6 +38,8 @@ def silent_control(results: Results) -> str:
         return f"{result} They are too few, beside {mutations:,} others, to say much."
     if not false:
         return f"{result} The data show no sign of recurrent artefacts."
+    if false == 1:
+        return f"{result} One is no cause for alarm, since a silent change can alter splicing."
     # With more mutations there are more chances of a false call.
     likely = round(false * mutations / silent)
     if likely > found / 2:

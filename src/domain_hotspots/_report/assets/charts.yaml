@@ -22,7 +22,7 @@ charts:
             { field: expected, type: quantitative, title: Mutations (square-root scale),
               scale: { type: sqrt }, axis: &roots
                 { values: [0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000],
-                  labelOverlap: greedy, labelSeparation: 4, format: d, grid: false } }
+                  tickCount: 20, labelOverlap: greedy, labelSeparation: 4, format: d, grid: false } }
           color:
             datum: expected
             scale: { domain: [expected, observed, hotspot], range: ["#56b4e9", "#59636e", "#d55e00"] }
