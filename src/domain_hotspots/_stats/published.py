@@ -18,7 +18,7 @@ _TOLERANCE = 1e-6
 _EARLY_BURSTS = (8,) * 6 + (16,) * 7 + (40,) * 11
 _BURSTS = _EARLY_BURSTS + (200,) * 47
 # In long bursts the sums stop where the null's terms are too small to change a digit.
-_LONG_BURST, _LEFT_OUT, _NEGLIGIBLE = 16, -60.0, -45.0
+_LONG_BURST, _LEFT_OUT, _NEGLIGIBLE = 16, -46.0, -38.0
 _TINY_SLOPE = 1e-15
 _TINY = np.finfo(np.float64).tiny
 
@@ -146,22 +146,22 @@ class _Iteration:
         f0 *= self.j_less_one
         f0 -= rate
         f0 += self.log_weight
-        f0 += self.fits.spread(np.log(lam * (1 - eta)))
         np.exp(np.maximum(f0, -700, out=f0), out=f0)  # Subnormal numbers are slow.
 
+        factor = lam * (1 - eta)  # Every term lacks it, and it is cheaper to apply to the sums.
         mass = self.halves.sum(f0)
-        below, above = eta + mass[::2], mass[1::2]
+        below, above = eta + factor * mass[::2], factor * mass[1::2]
         beyond = np.maximum(1 - below - above, 0)
         zeros = below * self.zeros
-        structural = zeros * eta / (eta + f0[self.fits.starts])
-        mutations = below * self.mean + self.halves.sum(f0 * self.j)[1::2]
+        structural = zeros * eta / (eta + factor * f0[self.fits.starts])
+        mutations = below * self.mean + factor * self.halves.sum(f0 * self.j)[1::2]
 
         if self.dispersed:
             f0[self.observed] = self.share
             f0 *= self.pairs
             f0 /= rate
             pairs = self.halves.sum(f0)
-            offspring = theta * (below * pairs[::2] + pairs[1::2])  # sum of w_j m_j tau_3j
+            offspring = theta * (below * pairs[::2] + factor * pairs[1::2])  # w_j m_j tau_3j
             founders = mutations - offspring + (zeros - structural)
             theta = np.minimum(offspring / np.maximum(mutations, _TINY), MAX_THETA)
         else:
