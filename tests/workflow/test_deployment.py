@@ -39,6 +39,12 @@ def test_the_launcher_takes_sources_a_profile_and_snakemakes_flags(demo_results,
     assert not (tmp_path / "a b/hotspots.tsv").exists()
 
 
+def test_the_launcher_names_a_mistake_once(tmp_path):
+    done = cli("run", "absent.maf", cwd=tmp_path, check=False)
+    assert done.returncode != 0
+    assert (done.stdout + done.stderr).count("absent.maf does not exist") == 1
+
+
 def test_the_generic_profile_submits_jobs_with_their_resources(tmp_path):
     # Stands in for the scheduler: it notes what was asked for, and runs the job at once.
     (tmp_path / "qsub").write_text('#!/bin/bash\necho "$@" >> asked\nbash "${@: -1}" >&2\necho 1\n')

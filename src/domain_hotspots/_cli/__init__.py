@@ -43,5 +43,7 @@ def main() -> None:
     """Find cancer mutations that recur at one position of a protein domain."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Whatever the locale, as in the results folder.
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("domain_hotspots").setLevel(logging.INFO)
+    # Not on the root logger, which would repeat all that Snakemake says.
+    logger = logging.getLogger("domain_hotspots")
+    logger.handlers = [logging.StreamHandler()]
+    logger.setLevel(logging.INFO)
