@@ -1,7 +1,10 @@
-"""A toy proteome of domain families, and mutations on it with a known truth."""
+"""A toy proteome of domain families, mutations on it with a known truth, and profiles."""
+
+import gzip
 
 import numpy as np
 import pandas as pd
+import pyhmmer
 
 from domain_hotspots._calibration.sites import Sites
 from domain_hotspots._reference.alignments import Alignment
@@ -36,3 +39,15 @@ def events(sites, cohort="A", track="counted", **cells):
     table = pd.DataFrame({"site": np.asarray(sites, np.int64), "cohort": cohort, "track": track})
     defaults = {"patient": [f"{cohort}{n % 200}" for n in range(len(table))], "pooled": True}
     return table.assign(**defaults | {"alt_aa": "W", "center": None} | cells)
+
+
+def some_profiles(shared, families, folder):
+    """A file of the real profiles of these families, which is quick to search with."""
+    with (
+        pyhmmer.plan7.HMMFile(shared / "reference/Pfam-A.subset.hmm.gz") as profiles,
+        gzip.open(folder / "some.hmm.gz", "wb") as file,
+    ):
+        for hmm in profiles:
+            if hmm.accession.startswith(tuple(families)):
+                hmm.write(file)
+    return folder / "some.hmm.gz"

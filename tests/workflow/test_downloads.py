@@ -1,12 +1,11 @@
 """The real workflow, against a loopback server."""
 
 import gzip
-import io
 import json
 
 import pandas as pd
-import pyhmmer
 from support.commands import snakemake
+from support.proteomes import some_profiles
 from support.server import RELEASE, UNIPROT, md5, tar_gz
 from support.tables import read_tsv, table_targets, tables_of
 
@@ -15,21 +14,11 @@ FAMILIES = ("PF00071", "PF07714", "PF00028")
 TRANSLATIONS = gzip.compress(b">ENSP1.1|ENST1.1|ENSG1.1|-|-|A-201|A|10\nMSYNTHETIC\n")
 
 
-def few_profiles(path):
-    stream = io.BytesIO()
-    with pyhmmer.plan7.HMMFile(path) as profiles:
-        for hmm in profiles:
-            if hmm.accession.startswith(FAMILIES):
-                hmm.write(stream)
-    return gzip.compress(stream.getvalue())
-
-
 def test_downloads_on_a_bad_day_give_the_tables_of_the_files_on_disk(shared, server, tmp_path):
-    (tmp_path / "few.hmm.gz").write_bytes(few_profiles(shared / "reference/Pfam-A.subset.hmm.gz"))
     reference = {
         "proteome": shared / "reference/human_uniprot.fasta.gz",
         "genes": shared / "reference/hgnc.tsv.gz",
-        "profiles": tmp_path / "few.hmm.gz",
+        "profiles": some_profiles(shared, FAMILIES, tmp_path),
         "clans": shared / "reference/Pfam-A.clans.tsv.gz",
     }
     server.add_human(*(path.read_bytes() for path in reference.values()), TRANSLATIONS)
@@ -47,7 +36,9 @@ def test_downloads_on_a_bad_day_give_the_tables_of_the_files_on_disk(shared, ser
     snakemake("download", cwd=tmp_path, config=config)
     assert not any(server.faults.values())
     server.requests.clear()
-    snakemake(*scatter, cwd=tmp_path, config=config)
+    snakemake(
+        *table_targets("first"), "first/provenance.json", *scatter, cwd=tmp_path, config=config
+    )
     snakemake("download", cwd=tmp_path, config=config | {"results": "another project"})
     assert server.requests == []
 

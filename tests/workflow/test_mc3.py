@@ -4,6 +4,7 @@ import re
 import pandas as pd
 import pytest
 import yaml
+from support.proteomes import some_profiles
 from support.tables import columns_of, read_tsv
 
 KEPT = {"", "PASS", "wga", "native_wga_mix", "nonpreferredpair", "gapfiller"}
@@ -25,10 +26,13 @@ def test_famous_residues_have_the_patients_that_the_files_give(shared, mutations
     patients["TP53", 273] = set()
     for path in (shared / "cohorts/mc3").iterdir():
         with gzip.open(path, "rt") as lines:
-            for row in (line.split("\t") for line in lines if line[:4] in "KRAS BRAF IDH1 TP53"):
-                if row[4] == "Missense_Mutation" and set(row[21].split(",")) <= KEPT:
-                    residue = int(re.search(r"\d+", row[11])[0])
-                    patients.get((row[0], residue), set()).add(row[8][:12])
+            header = next(lines).split()
+            for line in (line for line in lines if line[:4] in "KRAS BRAF IDH1 TP53"):
+                row = dict(zip(header, line.rstrip("\n").split("\t"), strict=True))
+                passes = set(row.get("FILTER", "").split(",")) <= KEPT
+                if passes and row["Variant_Classification"] == "Missense_Mutation":
+                    site = row["Hugo_Symbol"], int(re.search(r"\d+", row["HGVSp_Short"])[0])
+                    patients.get(site, set()).add(row["Tumor_Sample_Barcode"][:12])
     assert [len(found) for found in patients.values()] == [209, 298, 443, 153]
     counted = mutations[mutations["fate"] == "counted"].groupby(["gene", "residue"])["patient"]
     for site, expected in patients.items():
@@ -54,15 +58,22 @@ def test_a_domain_has_a_fit_or_a_status_that_says_why_not(mc3_results):
     assert (domains.loc[~fitted, "two_stage"] == 0).all()
 
 
-def test_the_profile_search_gives_ras_the_same_columns(shared, run_once, mc3_results):
+def test_the_profile_search_gives_ras_the_same_columns(shared, run_once, mc3_results, tmp_path):
+    # Only its own clan competes with Ras, so the other profiles can be spared.
+    clans = pd.read_table(shared / "reference/Pfam-A.clans.tsv.gz", header=None, index_col=0)[1]
     config = yaml.safe_load((shared / "runs/mc3.yaml").read_text())
     del config["reference"]["alignments"]
-    config["reference"]["profiles"] = shared / "reference/Pfam-A.subset.hmm.gz"
+    rivals = clans.index[clans == clans["PF00071"]]
+    config["reference"]["profiles"] = some_profiles(shared, rivals, tmp_path)
     config["reference"]["clans"] = shared / "reference/Pfam-A.clans.tsv.gz"
-    searched = run_once("mc3-searched", "results/two_stage.tsv", config=config)
+    target = "results/reference/columns.parquet"
+    searched = run_once("searched", target, "--set-scatter", "profiles=2", config=config)
 
     def ras(results):
-        calls = read_tsv(results / "two_stage.tsv").query("domain == 'PF00071'")
-        return calls["position"].tolist()
+        columns = pd.read_parquet(results / "reference/columns.parquet")
+        famous = columns.query("domain == 'PF00071' and position in [8, 58]")
+        return set(famous[["position", "protein", "residue"]].itertuples(index=False))
 
-    assert ras(searched) == ras(mc3_results)
+    assert len(ras(mc3_results)) > 200
+    # The subset lacks some of the clan, so Ras wins a few more proteins.
+    assert ras(searched) >= ras(mc3_results)

@@ -11,6 +11,8 @@ from support.tables import read_tsv
 
 from domain_hotspots._validation.callers import compare_callers
 
+NEEDED = [f"results/{name}" for name in ("hotspots.tsv", "mutations.parquet", "provenance.json")]
+
 
 def measured(results, known, folder):
     compare_callers(results, known, callers=folder / "callers", flags=folder / "flags")
@@ -30,7 +32,7 @@ def test_mc3(mc3_results, known, tmp_path):
 
 
 def test_firehose(shared, run_once, known, tmp_path):
-    results = run_once("firehose", "--configfile", shared / "runs/firehose.yaml")
+    results = run_once("firehose", *NEEDED, "--configfile", shared / "runs/firehose.yaml")
     unflagged = measured(results, known, tmp_path).loc["calibrated_unflagged"]
     assert unflagged["known_residues"] >= 130
     assert unflagged["known_share"] >= 0.5
@@ -39,7 +41,7 @@ def test_firehose(shared, run_once, known, tmp_path):
 def test_a_small_cohort(shared, run_once):
     config = yaml.safe_load((shared / "runs/mc3.yaml").read_text())
     config["cohorts"] = [shared / "samples/cohort_cptac_paad.maf.gz"]
-    hotspots = read_tsv(run_once("cptac", config=config) / "hotspots.tsv")
+    hotspots = read_tsv(run_once("cptac", NEEDED[0], config=config) / "hotspots.tsv")
     assert hotspots.loc[0, ["domain", "position"]].tolist() == ["PF00071", 8]
     assert len(hotspots) <= 15
 
