@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from domain_hotspots._catalogue.flags import flag_columns
+from domain_hotspots._reading.arrays import whole
 
 _LEADING = 5
 # Smaller numbers turn into 0 in other programs.
@@ -77,6 +78,5 @@ def _listed(rows: pd.DataFrame, key: str, label: str, most: int | None = None) -
     sizes = _ranked(rows, key, label, most)
     items = pa.array(sizes[label].astype("str") + " " + sizes["size"].astype("str"), pa.string())
     keys, starts = np.unique(sizes.index, return_index=True)
-    flat = items.combine_chunks() if isinstance(items, pa.ChunkedArray) else items
-    lists = pa.ListArray.from_arrays(np.append(starts, len(sizes)), flat)
+    lists = pa.ListArray.from_arrays(np.append(starts, len(sizes)), whole(items))
     return pc.binary_join(lists, "; ").to_pandas().set_axis(keys)

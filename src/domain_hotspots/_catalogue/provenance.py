@@ -1,6 +1,5 @@
 """provenance.json: what went into a run, so that it can be cited and repeated."""
 
-import hashlib
 import json
 import platform
 from collections.abc import Mapping, Sequence
@@ -11,6 +10,7 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from domain_hotspots._output.atomic import StrPath, write_text
+from domain_hotspots._output.checksums import describe_file
 from domain_hotspots._version import __version__
 
 # Raise this, and migrate, when a stored file changes so that this code could not read the old one.
@@ -37,7 +37,7 @@ def write_provenance(
     }
     for role, paths in files.items():
         for path in [paths] if isinstance(paths, str) else paths:
-            inputs[path, role] = {"role": role, **_checksum(Path(path))}
+            inputs[path, role] = {"role": role, **describe_file(str(Path(path)))}
     record = {
         "format_version": FORMAT_VERSION,
         "synthetic": settings["reference"] == "demo",
@@ -54,9 +54,3 @@ def write_provenance(
         "inputs": list(inputs.values()),
     }
     write_text(json.dumps(record, indent=2) + "\n", output)
-
-
-def _checksum(path: Path) -> dict[str, str | int]:
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return {"path": str(path), "sha256": digest, "bytes": path.stat().st_size}

@@ -55,6 +55,13 @@ def firsts(groups: Ints) -> Ints:
     return first
 
 
+def is_first(groups: Ints) -> Mask:
+    """Whether each member is its group's first."""
+    first = np.zeros(len(groups), bool)
+    first[firsts(groups)] = True
+    return first
+
+
 def total(groups: Ints, values: Any) -> Floats:
     """For each member, the sum of `values` over its group."""
     return np.bincount(groups, values).astype(np.float64, copy=False)[groups]

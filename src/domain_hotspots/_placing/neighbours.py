@@ -6,7 +6,7 @@ A base belongs to one residue, whichever transcript a file numbers it on.
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._placing.arrays import Ints, Mask, firsts, group, total
+from domain_hotspots._placing.arrays import Ints, Mask, group, is_first, total
 from domain_hotspots._placing.numberings import CODON_SLACK
 from domain_hotspots._placing.proteins import Proteins
 
@@ -52,7 +52,7 @@ def consult_neighbours(changes: pd.DataFrame, proteins: Proteins) -> tuple[Ints,
 
     # Rows read in another frame fit only by chance, which shows across their transcript.
     site = group(asked["track"], asked["position"])
-    once = np.isin(np.arange(len(asked)), firsts(site)) & between
+    once = is_first(site) & between
     track = group(asked["track"])
     found[total(track, once & (low + high > 0)) < 0.6 * total(track, once)] = 0
 

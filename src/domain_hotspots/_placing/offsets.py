@@ -10,7 +10,7 @@ among mismatches.
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._placing.arrays import Floats, Ints, Mask, firsts, group, total
+from domain_hotspots._placing.arrays import Floats, Ints, Mask, firsts, group, is_first, total
 from domain_hotspots._placing.markov import posteriors
 from domain_hotspots._placing.numberings import CODON_SLACK, split_tracks
 from domain_hotspots._placing.proteins import STOP, UNSTATED, Proteins
@@ -45,9 +45,7 @@ def infer_residues(changes: pd.DataFrame, proteins: Proteins) -> tuple[Ints, Flo
 
     # Most tracks agree with the reference throughout, and need no model.
     site = group(track, position)
-    witness = np.zeros(len(changes), bool)
-    witness[firsts(site)] = True
-    witness &= aa != UNSTATED
+    witness = is_first(site) & (aa != UNSTATED)
     others = total(track, witness) - (aa != UNSTATED) + 2 * (length > 0)
     odds = _logit(prior) - np.log(proteins.chance(protein, aa)) + 2 * np.clip(others, 0, 3)
     residue = position.astype(np.int64) * agrees
@@ -66,9 +64,7 @@ def _is_slip(changes: pd.DataFrame, track: Ints, site: Ints, agrees: Mask) -> Ma
     contradicted = total(site, confirms) > 0
     # A table with neither transcripts nor coordinates was probably typed.
     typed = ((changes["transcript"] < 0) & (changes["start"] == 0)).to_numpy()
-    misfits = np.zeros(len(changes), bool)
-    misfits[firsts(site)] = True
-    is_alone = (total(track, misfits & ~contradicted) == 1) & (total(track, confirms) > 0)
+    is_alone = (total(track, is_first(site) & ~contradicted) == 1) & (total(track, confirms) > 0)
     return contradicted | (typed & is_alone)
 
 

@@ -33,7 +33,7 @@ class Placer:
     def place(self, table: pd.DataFrame) -> pd.DataFrame:
         """Add `symbol`, `protein`, `residue` and `route` to a table whose text is categorical."""
         placed = self._by_change(table)
-        pending = placed["fate"].isin([Fate.NEEDS_GENOME, Fate.NO_PROTEIN_CHANGE])
+        pending = placed["fate"] == Fate.NO_PROTEIN_CHANGE.value
         pending &= table["start"].notna() & table["chromosome"].notna()
         if self.translator and pending.any():
             share = pending.groupby(table["file"], observed=True).mean()

@@ -7,7 +7,7 @@ in another. So a translation is used only if the amino acids that a cohort gives
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._placing.arrays import Ints, Mask, firsts, group, total
+from domain_hotspots._placing.arrays import Ints, Mask, firsts, group, is_first, total
 from domain_hotspots._placing.fates import FATE_CODES, ROUTE_CODES, Fate, Route
 from domain_hotspots._placing.isoforms import align_isoform
 from domain_hotspots._placing.proteins import Proteins
@@ -67,8 +67,7 @@ class Transcripts:
         fits &= (length == 0) | (length == self._isoforms.lengths[isoform])
         numbering = group(tried["written"], isoform, tried["cohort"], tried["build"], length)
         # A hotspot is one witness, however many patients have it.
-        witness = np.zeros(len(tried), bool)
-        witness[firsts(group(numbering, position, aa))] = True
+        witness = is_first(group(numbering, position, aa))
         misfits = total(numbering, witness & ~fits)
         return fits & (misfits <= _MOST_MISFITS * total(numbering, witness))
 

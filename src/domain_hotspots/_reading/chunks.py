@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.arrays import TEXT, whole
 from domain_hotspots._tables.cells import is_blank, split_line, split_rows
 from domain_hotspots._tables.table import Table, fold
-from domain_hotspots._tables.unpacking import StrPath
 
 logger = logging.getLogger(__name__)
 

@@ -1,6 +1,5 @@
 """A read job: the sources of a cohort, or of a file split into cohorts, into one Parquet file."""
 
-import hashlib
 import json
 import logging
 import os
@@ -14,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from domain_hotspots._output.atomic import StrPath, atomic
+from domain_hotspots._output.checksums import describe_file
 from domain_hotspots._reading.arrays import with_column
 from domain_hotspots._reading.fates import NO_COHORT, Fate
 from domain_hotspots._reading.files import ParsedFile, labelled, parse_file, sample_tables
@@ -75,14 +75,8 @@ class _Job:
             yield from _slices(with_column(rows, "fate", fates), left, NO_COHORT, path)
 
     def _record(self, path: str, rows: int, dialect: str) -> None:
-        if path in self.inputs:
-            return
-        with Path(path).open("rb") as file:
-            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-            size = file.tell()
-        self.inputs[path] = {
-            "path": path, "sha256": sha256, "bytes": size, "rows": rows, "dialect": dialect
-        }  # fmt: skip
+        if path not in self.inputs:
+            self.inputs[path] = describe_file(path) | {"rows": rows, "dialect": dialect}
 
 
 def _sources_by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.arrays import TEXT, Columns, whole
 from domain_hotspots._reading.chunks import Chunks
 from domain_hotspots._reading.dialects import VCF
@@ -21,7 +22,6 @@ from domain_hotspots._reading.tabular import read_rows
 from domain_hotspots._reading.transcript_rows import keep_one_transcript
 from domain_hotspots._sources.folders import companion_files
 from domain_hotspots._tables.table import find_column, show_names
-from domain_hotspots._tables.unpacking import StrPath
 
 logger = logging.getLogger(__name__)
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.dialects import DIALECTS, LISTINGS, VCF, Dialect, Fields, Listing
 from domain_hotspots._reading.settings import Settings
 from domain_hotspots._tables.table import (
@@ -16,7 +17,6 @@ from domain_hotspots._tables.table import (
     open_table,
     show_names,
 )
-from domain_hotspots._tables.unpacking import StrPath
 
 logger = logging.getLogger(__name__)
 

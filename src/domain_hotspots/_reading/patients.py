@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.arrays import blank, map_distinct, with_column, with_fate
 from domain_hotspots._reading.fates import Fate
 from domain_hotspots._tables.records import read_records
 from domain_hotspots._tables.table import fold, show_names
-from domain_hotspots._tables.unpacking import StrPath
 
 logger = logging.getLogger(__name__)
 

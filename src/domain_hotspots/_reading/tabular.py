@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.arrays import (
     TEXT,
     Columns,
@@ -22,7 +23,6 @@ from domain_hotspots._reading.fields import gather, read_effects, read_sites
 from domain_hotspots._reading.layout import Layout
 from domain_hotspots._reading.settings import Settings
 from domain_hotspots._tables.table import Table
-from domain_hotspots._tables.unpacking import StrPath
 
 _ESSENTIAL = ("sample", "gene", "class")
 

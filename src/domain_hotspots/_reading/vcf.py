@@ -14,6 +14,7 @@ import pyarrow as pa
 import pysam
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.arrays import TEXT, Columns, or_nulls
 from domain_hotspots._reading.dialects import ANNOTATION, VCF
 from domain_hotspots._reading.effects import choose, list_others, standing
@@ -29,7 +30,6 @@ from domain_hotspots._reading.vcf_header import (
 )
 from domain_hotspots._tables.cells import is_blank, split_line
 from domain_hotspots._tables.table import Table
-from domain_hotspots._tables.unpacking import StrPath
 
 logger = logging.getLogger(__name__)
 

@@ -17,6 +17,7 @@ from pyhmmer.plan7 import HMM, HMMFile, TopHits
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath, atomic, write_text
 from domain_hotspots._output.cache import cached
+from domain_hotspots._output.checksums import sha256_of
 from domain_hotspots._output.progress import progress
 from domain_hotspots._reference.alignments import Alignment, unversioned
 from domain_hotspots._reference.proteome import read_proteome
@@ -64,8 +65,7 @@ def search_shard(
         return
     key = hashlib.sha256(version("pyhmmer").encode())
     for path in (__file__, profiles, proteome):
-        with Path(path).open("rb") as file:
-            key.update(hashlib.file_digest(file, "sha256").digest())
+        key.update(bytes.fromhex(sha256_of(path)))
     entry = cached(Path(cache, "searches", f"{key.hexdigest()[:32]}.json"), search)
     write_text(entry.read_text(encoding="utf-8"), output)
 

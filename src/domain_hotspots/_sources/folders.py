@@ -8,8 +8,8 @@ import re
 from pathlib import Path
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._tables.text import open_text
-from domain_hotspots._tables.unpacking import StrPath
 
 _PACKED = r"(\.(gz|bgz|bz2|xz|zip))?"
 _MUTATIONS = re.compile(rf".*\.(maf|vcf)(\.txt|\.tsv|\.annotated)?{_PACKED}", re.IGNORECASE)

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._tables.cells import is_blank, split_rows
 from domain_hotspots._tables.table import (
     NoHeaderError,
@@ -15,7 +16,6 @@ from domain_hotspots._tables.table import (
     open_table,
     show_names,
 )
-from domain_hotspots._tables.unpacking import StrPath
 
 
 class Record(NamedTuple):

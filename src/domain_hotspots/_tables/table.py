@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import TextIO
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._tables.cells import is_blank, split_line
 from domain_hotspots._tables.text import open_text
-from domain_hotspots._tables.unpacking import StrPath, is_workbook
+from domain_hotspots._tables.unpacking import is_workbook
 from domain_hotspots._tables.workbook import sheets_as_text
 
 logger = logging.getLogger(__name__)

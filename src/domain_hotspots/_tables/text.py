@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._tables.unpacking import StrPath, open_bytes
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._tables.unpacking import open_bytes
 
 logger = logging.getLogger(__name__)
 

@@ -13,8 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from domain_hotspots._errors import UserError
-
-StrPath = str | os.PathLike[str]
+from domain_hotspots._output.atomic import StrPath
 
 MAX_LINE_BYTES = 16 * 2**20
 MAX_BYTES = 64 * 2**30

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._tables.unpacking import StrPath, check_size
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._tables.unpacking import check_size
 
 
 def sheets_as_text(path: StrPath) -> Iterator[tuple[str, TextIO]]:

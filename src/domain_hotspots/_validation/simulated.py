@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._calibration.background import fit_background
 from domain_hotspots._calibration.columns import assess_columns
 from domain_hotspots._calibration.discovery import discover
 from domain_hotspots._calibration.exposure import coverage, exposure
@@ -82,8 +83,8 @@ class Simulator:
 
     @cached_property
     def _expected(self) -> Floats:
-        fit = fit_counts(self.mutated, np.ones_like(self.mutated), self.exposed, self.sites)
-        return fit.background.expected(self.sites.protein, self.sites.context)
+        fit = fit_background(self.mutated, np.ones_like(self.mutated), self.exposed, self.sites)
+        return fit.expected(self.sites.protein, self.sites.context)
 
     @cached_property
     def _members(self) -> pd.DataFrame:
