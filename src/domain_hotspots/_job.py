@@ -10,6 +10,10 @@ from domain_hotspots._errors import UserError
 
 logger = logging.getLogger("domain_hotspots")
 
+# The level of what a job infers about the user's data. The summary repeats it, as it does warnings.
+INFERRED = 25
+logging.addLevelName(INFERRED, "INFERRED")
+
 
 @contextmanager
 def job(log: str) -> Iterator[None]:

@@ -43,28 +43,3 @@ rule merge_cohorts:
         code=fingerprint("_catalogue.merge"),
     script:
         "../../scripts/merge_cohorts.py"
-
-
-rule record_provenance:
-    input:
-        **{role: paths for role, paths in asdict(REFERENCE).items() if paths},
-        sheet=config["cohorts"] if isinstance(config.get("cohorts"), str) else [],
-        samples=sorted({source.samples for source in SOURCES if source.samples}),
-        read_tables=READ_TABLES,
-        receipts=DOWNLOADS.receipts,
-    output:
-        provenance=RESULTS / "provenance.json",
-    log:
-        LOGS / "record_provenance.log",
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(500),
-        runtime=growing(10),
-    params:
-        settings=lambda wildcards: config,
-        sources=lambda wildcards: [{"cohort": s.cohort, "source": s.source} for s in SOURCES],
-        snakemake_version=snakemake.__version__,
-        code=fingerprint("_catalogue.provenance"),
-    script:
-        "../../scripts/record_provenance.py"

@@ -25,6 +25,10 @@ properties:
     description: GENCODE translations in FASTA, one file or a list.
     type: [string, array]
     items: { type: string }
+  coding:
+    description: Coding sequences in FASTA, or GENCODE's pc_transcripts. One file or a list.
+    type: [string, array]
+    items: { type: string }
   genome:
     description: The genome in FASTA, for mutations that have only coordinates.
     type: string

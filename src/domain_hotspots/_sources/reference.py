@@ -20,6 +20,7 @@ class Reference:
     profiles: str | None = None
     clans: str | None = None
     transcripts: tuple[str, ...] = ()
+    coding: tuple[str, ...] = ()
     genome: str | None = None
     annotation: str | None = None
     cdd: str | None = None
@@ -45,7 +46,7 @@ def resolve_reference(setting: str | Mapping[str, Any], downloads: Downloads) ->
             paths = [
                 _existing(key, name) for name in ([value] if isinstance(value, str) else value)
             ]
-        files[key] = tuple(paths) if key == "transcripts" else paths[0]
+        files[key] = tuple(paths) if key in ("transcripts", "coding") else paths[0]
     if "cdd" in files:
         files.setdefault("cdd_names", _near(files["cdd"], "cddid.tbl*"))
         files.setdefault("cdd_superfamilies", _near(files["cdd"], "family_superfamily_links*"))
