@@ -20,13 +20,14 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-_INTEGERS = {
-    "row": pa.int64(),
-    "position": pa.int32(),
-    "protein_length": pa.int32(),
-    "start": pa.int64(),
-}
 _TEXT = pa.dictionary(pa.int32(), pa.string())
+_NULLABLE = {
+    pa.int8(): pd.Int8Dtype(),
+    pa.int16(): pd.Int16Dtype(),
+    pa.int32(): pd.Int32Dtype(),
+    pa.int64(): pd.Int64Dtype(),
+    pa.bool_(): pd.BooleanDtype(),
+}
 
 
 def place_mutations(tables: Sequence[StrPath], *, placed: StrPath, **reference: Any) -> None:
@@ -59,23 +60,22 @@ def load_placer(
 
 
 def combine(tables: Sequence[pa.Table]) -> pd.DataFrame:
-    """One frame, with nullable integers and categorical text."""
-    typed = [
-        pa.table({name: _typed(name, table[name]) for name in table.column_names})
-        for table in tables
-    ]
-    nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
-    return pa.concat_tables(typed, promote_options="default").to_pandas(types_mapper=nullable.get)
+    """One frame, with nullable integers and categorical text. Other columns keep their types."""
+    typed = [pa.table(list(map(_encoded, table.columns)), table.column_names) for table in tables]
+    joined = pa.concat_tables(typed, promote_options="permissive")
+    return joined.to_pandas(types_mapper=_NULLABLE.get)
 
 
-def _typed(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:
-    if name in _INTEGERS:
-        return column.cast(_INTEGERS[name])
-    if not pa.types.is_dictionary(column.type):
-        column = column.cast(pa.string()).dictionary_encode()
-    return column.cast(_TEXT)
+def _encoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(column.type):
+        return column.cast(_TEXT)
+    return column.cast(pa.string()).dictionary_encode() if _is_text(column.type) else column
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return kind in (pa.string(), pa.large_string(), pa.null())
 
 
 def _read(path: StrPath) -> pa.Table:
-    text = [name for name in pq.read_schema(path).names if name not in _INTEGERS]
+    text = [field.name for field in pq.read_schema(path) if _is_text(field.type)]
     return pq.ParquetFile(path, read_dictionary=text).read()
