@@ -50,8 +50,20 @@ def integers(cells: pa.Array, type: pa.DataType) -> pa.Array:
         cells = pc.replace_substring_regex(cells, r"[,. '](\d{3})|\.0$", r"\1")
     digits = 9 if type == pa.int32() else 18
     fits = pc.and_(pc.ascii_is_decimal(cells), pc.less_equal(pc.binary_length(cells), digits))
-    numbers = blank(cells, pc.invert(fits)).cast(type)
-    return blank(numbers, pc.equal(numbers, 0))
+    values = blank(cells, pc.invert(fits)).cast(type)
+    return blank(values, pc.equal(values, 0))
+
+
+def numbers(cells: pa.Array) -> pa.Array:
+    """Numbers from 0 up, also with a decimal comma. Anything else is null."""
+    try:
+        values = cells.cast(pa.float32())
+    except pa.ArrowInvalid:
+        cells = pc.replace_substring_regex(cells, r"^([1-9]\d{0,2}),(\d{3})$", r"\1\2")
+        cells = pc.replace_substring(cells, ",", ".")
+        is_number = pc.match_substring_regex(cells, r"^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
+        values = blank(cells, pc.invert(is_number)).cast(pa.float32())
+    return blank(values, pc.or_(pc.less(values, 0), pc.invert(pc.is_finite(values))))
 
 
 def same(left: pa.Array, right: pa.Array) -> pa.Array:

@@ -34,7 +34,40 @@ class Listing:
 _SAMPLE = ("Tumor_Sample_Barcode", "Tumour_Sample_Barcode", "Sample_ID", "SampleID", "Sample")
 _PATIENT = ("Patient_ID", "PatientID", "Patient", "case_id", "Donor_ID")
 
+_POPULATION_AF = (
+    *("gnomAD_AF", "gnomADe_AF", "gnomADg_AF", "gnomAD_exome_AF", "gnomAD_genome_AF"),
+    *("gnomAD_exome_ALL", "gnomAD_genome_ALL", "ExAC_AF", "i_ExAC_AF", "ExAC_ALL", "1000G_AF"),
+    *("i_1000gp3_AF", "1000gp3_AF", "1000g2015aug_all", "MAX_AF"),
+)
+_EVIDENCE: Fields = {
+    "tumour_depth": ("t_depth", "tumor_depth", "tumour_depth", "TTotCov", "i_TTotCov"),
+    "tumour_ref_reads": (
+        *("t_ref_count", "i_t_ref_count", "tumor_ref_count", "tumor_ref_reads"),
+        *("TumorRefReads_WU", "i_TumorRefReads_WU"),
+    ),
+    "tumour_alt_reads": (
+        *("t_alt_count", "i_t_alt_count", "tumor_alt_count", "tumor_var_reads", "TVarCov"),
+        *("i_TVarCov", "TumorVarReads_WU", "i_TumorVarReads_WU"),
+    ),
+    "tumour_vaf": (
+        *("t_vaf", "tumor_vaf", "tumour_vaf", "tumor_f", "i_tumor_f", "TumorVAF_WU"),
+        *("i_TumorVAF_WU", "VAF"),
+    ),
+    "normal_depth": ("n_depth", "normal_depth", "NTotCov", "i_NTotCov"),
+    "normal_ref_reads": (
+        *("n_ref_count", "i_n_ref_count", "normal_ref_count", "normal_ref_reads"),
+        *("NormalRefReads_WU", "i_NormalRefReads_WU"),
+    ),
+    "normal_alt_reads": (
+        *("n_alt_count", "i_n_alt_count", "normal_alt_count", "normal_var_reads", "NVarCov"),
+        *("i_NVarCov", "NormalVarReads_WU", "i_NormalVarReads_WU"),
+    ),
+    "normal_vaf": ("n_vaf", "normal_vaf"),
+    "population_af": _POPULATION_AF,
+    "normal_sample": ("Matched_Norm_Sample_Barcode", "Normal_Sample_Barcode", "Normal_ID"),
+}
 _MAF: Fields = {
+    **_EVIDENCE,
     "sample": _SAMPLE,
     "patient": _PATIENT,
     "gene": ("Hugo_Symbol", "SYMBOL", "Gene"),
@@ -78,6 +111,11 @@ _DEPMAP: Fields = {
     "start": ("Pos",),
     "ref_allele": ("Ref",),
     "alt_allele": ("Alt",),
+    "tumour_depth": ("DP",),
+    "tumour_ref_reads": ("RefCount",),
+    "tumour_alt_reads": ("AltCount",),
+    "tumour_vaf": ("AF",),
+    "population_af": _POPULATION_AF,
 }
 _ICGC: Fields = {
     "mutation": ("icgc_mutation_id",),
@@ -93,8 +131,12 @@ _ICGC: Fields = {
     "ref_allele": ("reference_genome_allele",),
     "alt_allele": ("mutated_to_allele",),
     "build": ("assembly_version",),
+    "tumour_depth": ("total_read_count",),
+    "tumour_alt_reads": ("mutant_allele_read_count",),
+    "normal_sample": ("matched_icgc_sample_id",),
 }
 _ANNOVAR: Fields = {
+    **_EVIDENCE,
     "sample": _SAMPLE,
     "patient": _PATIENT,
     "gene": ("Gene.*",),
@@ -118,6 +160,7 @@ ANNOTATION: Fields = {
     "mane": ("MANE_SELECT", "MANE"),
     "canonical": ("CANONICAL", "PICK"),
     "biotype": ("BIOTYPE", "Transcript_BioType"),
+    "population_af": (*_POPULATION_AF, "AF"),
 }
 _VEP: Fields = {
     **ANNOTATION,

@@ -19,6 +19,7 @@ from domain_hotspots._reading.arrays import (
 )
 from domain_hotspots._reading.changes import compose_change, parse_changes
 from domain_hotspots._reading.classes import classify
+from domain_hotspots._reading.evidence import read_evidence
 from domain_hotspots._reading.fates import Fate
 from domain_hotspots._reading.gene_dates import recover_genes
 
@@ -77,6 +78,10 @@ def read_sites(text: Columns) -> Columns:
         "build": map_distinct(text["build"], lambda name: find_build(name) or name),
         "filter": text["filter"],
         "center": text["center"],
+        **read_evidence(text),
+        "normal_sample": text["normal_sample"],
+        "patient_from": text["patient_from"],
+        "panel": text["panel"],
         "fate": map_distinct(text["status"], _fate_of_status),
     }
 

@@ -26,6 +26,15 @@ READ_SCHEMA = pa.schema(
         "build": pa.string(),
         "filter": pa.string(),
         "center": pa.string(),
+        "tumour_depth": pa.int32(),
+        "tumour_alt_reads": pa.int32(),
+        "normal_depth": pa.int32(),
+        "normal_alt_reads": pa.int32(),
+        "tumour_vaf": pa.float32(),
+        "population_af": pa.float32(),
+        "normal_sample": pa.string(),
+        "patient_from": pa.string(),
+        "panel": pa.string(),
         "fate": pa.string(),
     }
 )

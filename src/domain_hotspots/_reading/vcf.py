@@ -35,7 +35,10 @@ logger = logging.getLogger(__name__)
 
 _BLOCK_ROWS = 10_000
 _FIXED = len(VCF.signature)
-_SITE = ("sample", "chromosome", "start", "ref_allele", "alt_allele", "filter")
+_SITE = (
+    *("sample", "chromosome", "start", "ref_allele", "alt_allele", "filter", "normal_sample"),
+    *("tumour_depth", "tumour_alt_reads", "normal_depth", "normal_alt_reads"),
+)
 
 
 class _Call(NamedTuple):
@@ -67,6 +70,7 @@ class Vcf:
         self._tumours = {name: sample_name(header, name) for name in find_tumours(header, samples)}
         normals = [name for name in samples if name not in self._tumours]
         self._normal = normals[0] if len(samples) == 2 and len(normals) == 1 else None
+        self._normal_name = self._normal and sample_name(header, self._normal)
         if len(samples) == 2 and not normals:
             logger.warning(
                 "%s: both %s and %s are read as tumours. If one is the normal, say so in a header "
@@ -139,8 +143,10 @@ class Vcf:
         entries = _entries(record, alleles, self.annotation) if self.annotation else ()
         alt = record.alleles[alleles[0]] if alleles else None
         filters = ";".join(record.filter.keys()) or None
-        site = (sample, record.chrom, str(record.pos), record.ref, alt, filters)
-        return _Call(row, fate, site, entries)
+        site = (sample, record.chrom, str(record.pos), record.ref, alt, filters, self._normal_name)
+        column = next((column for column, name in self._tumours.items() if name == sample), None)
+        reads = (*_reads(record, column, alleles), *_reads(record, self._normal, alleles))
+        return _Call(row, fate, (*site, *reads), entries)
 
     def _columns(self, calls: list[_Call]) -> Columns:
         length = len(calls)
@@ -160,6 +166,7 @@ class Vcf:
         effects = read_effects(text, {}) | {"standing": standing(text)}
         best = choose(owners, effects, length)
         chosen = {name: cells.take(best) for name, cells in effects.items()}
+        sites["population_af"] = text["population_af"].take(best)
         return {
             **read_sites(or_nulls(sites, length)),
             **chosen,
@@ -178,6 +185,17 @@ def _next_record(file: Any) -> Any:
 
 def _genotype(sample: Any) -> list[int]:
     return [allele for allele in sample.allele_indices if allele is not None]
+
+
+def _reads(record: Any, column: str | None, alleles: list[int]) -> tuple[str | None, str | None]:
+    """A sample's depth, and its reads with the first of `alleles`."""
+    if column is None or not alleles:
+        return None, None
+    sample = record.samples[column]
+    depths = _text(sample.get("AD")).split(",")
+    if len(depths) == len(record.alleles) and all(map(str.isdecimal, depths)):
+        return str(sum(map(int, depths))), depths[alleles[0]]
+    return _text(sample.get("DP")) or None, None
 
 
 def _carried(sample: Any, alleles: list[int], is_alone: bool) -> list[int]:
