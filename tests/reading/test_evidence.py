@@ -33,3 +33,8 @@ def test_no_reads_is_a_number_and_nonsense_is_not(tmp_path):
     rows = read(tmp_path, "n_alt_count\tExAC_AF", "0\t0.5", "-1\t.", "many\t7")
     assert rows["normal_alt_reads"].to_pylist() == [0, None, None]
     assert rows["population_af"].to_pylist() == [0.5, None, None]
+
+
+def test_a_stray_value_does_not_make_fractions_percent_and_zero_is_unmeasured(tmp_path):
+    rows = read(tmp_path, "t_vaf", "1.4", "0", *["0.5"] * 30)
+    assert rows["tumour_vaf"].to_pylist() == [None, None, *[0.5] * 30]

@@ -25,6 +25,8 @@ def _reads(text: Columns, tissue: str) -> tuple[pa.Array, pa.Array, pa.Array]:
     """The depth, the reads with the variant, and their fraction."""
     depth, ref, alt = (numbers(text[f"{tissue}_{x}"]) for x in ("depth", "ref_reads", "alt_reads"))
     stated = _fractions(text[f"{tissue}_vaf"])
+    if tissue == "tumour":  # Tables write a fraction of 0 where they could not measure it.
+        stated = blank(stated, pc.equal(stated, 0))
     depth = pc.coalesce(depth, pc.add(ref, alt))
     alt = pc.coalesce(alt, pc.multiply(stated, depth))
     counted = pc.divide(alt, blank(depth, pc.equal(depth, 0)))
@@ -33,9 +35,10 @@ def _reads(text: Columns, tissue: str) -> tuple[pa.Array, pa.Array, pa.Array]:
 
 
 def _fractions(cells: pa.Array) -> pa.Array:
-    """A column with a percent sign, or a value above 1, is in percent throughout."""
+    """A column is in percent if it has the sign, or if more than a stray value exceeds 1."""
     values = numbers(pc.utf8_rtrim(cells, "% "))
-    is_percent = pc.any(pc.or_(pc.greater(values, 1), pc.ends_with(cells, "%"))).as_py()
+    above = pc.greater(values, 1)
+    is_percent = 19 * above.true_count > above.false_count or pc.ends_with(cells, "%").true_count
     return pc.divide(values, pa.scalar(100, pa.float32())) if is_percent else values
 
 
