@@ -9,8 +9,7 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._placing.rows import Placer
-from domain_hotspots._placing.run import combine, load_placer
+from domain_hotspots._placing.run import Placer, combine, load_placer
 from domain_hotspots._reading.arrays import with_column, without
 from domain_hotspots._reading.fates import FATES as READING_FATES
 from domain_hotspots._reading.fates import Fate

@@ -1,22 +1,91 @@
-"""Protein changes as integers, the form in which they are placed.
+"""Reference proteins and protein changes as integers, the form in which they are compared.
 
-Columns: `row` of the table; `position` and `aa`; `transcript` (its code without the version) and
-`written` (its code in `Changes.transcripts`); `reported`, which is false for a transcript that the
-row only lists; `cohort` and `chromosome`; `length`, `build` and `start`, which are 0 if unknown;
-and `exact`, true where `start` is a base of the codon at `position`.
+A frame of changes has these columns:
+
+- `row` of the table, and the `protein` on which the change is tried;
+- `aa_position`, from 1, and the reference amino acid `aa`;
+- `transcript` (its code without the version) and `written` (its code in `Changes.transcripts`);
+- `reported`, which is false for a transcript that the row only lists;
+- `cohort` and `chromosome`; the isoform's `length`, `build` and `start` (from 1), or 0 if unknown;
+- `exact`, which is true where `start` is a base of the codon at `aa_position`.
 """
+
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from domain_hotspots._placing.arrays import Ints, codes, convert, group, integers, recode
-from domain_hotspots._placing.proteins import UNSTATED, amino_acid
+from domain_hotspots._placing.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    codes,
+    convert,
+    group,
+    integers,
+    ranges,
+    recode,
+)
 from domain_hotspots._reference.names import fold_chromosome, unversioned
 
-_OTHER_CHANGE = r"^(?P<transcript>.+):(?P<aa>[A-Z])(?P<position>[1-9]\d{0,6})$"
+STOP = ord("*")
+UNSTATED = 0
+_OUTSIDE = ord(" ")
+_LETTERS = 128
+_OTHER_CHANGE = r"^(?P<transcript>.+):(?P<aa>[A-Z])(?P<aa_position>[1-9]\d{0,6})$"
 _BEYOND_ANY_CHROMOSOME = 2**32
+
+
+def amino_acid(letter: str) -> int:
+    """The code of a one-letter amino acid. X says nothing that could be checked."""
+    return ord(letter) if len(letter) == 1 and letter.isascii() and letter != "X" else UNSTATED
+
+
+class Proteins:
+    """Proteins are known by their place in `accessions`. Each ends in a stop."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.accessions = pd.Index(table["protein"])
+        self.sequences: list[str] = table["sequence"].tolist()
+        self.lengths = np.array([len(sequence) for sequence in self.sequences], np.int64)
+        self._starts = np.cumsum(self.lengths + 1) - (self.lengths + 1)
+        self._letters = np.frombuffer(("*".join(self.sequences) + "*").encode(), np.uint8)
+
+    def letter(self, protein: Ints, residue: Ints) -> Ints:
+        inside = (residue >= 1) & (residue <= self.lengths[protein] + 1)
+        found = self._letters.take(self._starts[protein] + residue - 1, mode="clip")
+        return np.where(inside, found, _OUTSIDE)
+
+    def fits(self, protein: Ints, residue: Ints, aa: Ints) -> Mask:
+        """Whether the residue exists, and is the amino acid `aa` if that is stated."""
+        found = self.letter(protein, residue)
+        return (found == aa) | ((aa == UNSTATED) & (found != _OUTSIDE) & (found != STOP))
+
+    def chance(self, protein: Ints, aa: Ints) -> Floats:
+        """How likely `aa` is to fit a residue of the protein by chance."""
+        # The pseudocounts keep a short protein from making any amino acid look rare.
+        share = (self._composition[protein, aa] + 5) / (self.lengths[protein] + 100)
+        return np.where(aa == UNSTATED, 1.0, share)
+
+    def occurrences(self, protein: Ints, aa: Ints) -> tuple[Ints, Ints]:
+        """Every residue at which each protein has `aa`, after the index of its query."""
+        present, slot = np.unique(protein, return_inverse=True)
+        sizes = self.lengths[present] + 1
+        letters = self._letters[ranges(self._starts[present], sizes)]
+        keys = np.repeat(np.arange(len(present)) * _LETTERS, sizes) + letters
+        order = np.argsort(keys, kind="stable")
+        counts = self._composition[protein, aa]
+        found = order[ranges(np.searchsorted(keys[order], slot * _LETTERS + aa), counts)]
+        query = np.repeat(np.arange(len(protein)), counts)
+        return query, found - (np.cumsum(sizes) - sizes)[slot[query]] + 1
+
+    @cached_property
+    def _composition(self) -> Ints:
+        owner = np.repeat(np.arange(len(self.lengths)) * _LETTERS, self.lengths + 1)
+        counts = np.bincount(owner + self._letters, minlength=len(self.lengths) * _LETTERS)
+        return counts.reshape(-1, _LETTERS)
 
 
 class Changes:
@@ -30,7 +99,7 @@ class Changes:
             exact &= convert(table[allele], lambda bases: len(bases) == 1 and bases != "-", 0) > 0
         self._own = pd.DataFrame(
             {
-                "position": integers(table["position"]).astype(np.int32),
+                "aa_position": integers(table["position"]).astype(np.int32),
                 "aa": convert(table["ref_aa"], amino_acid, UNSTATED).astype(np.uint8),
                 "written": codes(table["transcript"]).astype(np.int32),
                 "length": integers(table["protein_length"]).clip(0).astype(np.int32),
@@ -63,7 +132,7 @@ class Changes:
         lists = self._lists[reported["row"]]
         if (lists < 0).all():
             return reported
-        listed = reported.drop(columns=["position", "aa", "written"]).assign(list=lists)
+        listed = reported.drop(columns=["aa_position", "aa", "written"]).assign(list=lists)
         listed = listed[lists >= 0].merge(self._listed, on="list").drop(columns="list")
         listed = self._completed(listed.assign(reported=False, length=0))
         return pd.concat([reported, listed], ignore_index=True)
@@ -72,7 +141,7 @@ class Changes:
         return changes.assign(transcript=self._unversioned[changes["written"]])
 
 
-def tracks(changes: pd.DataFrame) -> Ints:
+def isoform_groups(changes: pd.DataFrame) -> Ints:
     """Group changes that are likely to share a numbering."""
     # Where there are coordinates, they tell releases apart better than labels that may be missing.
     blind = changes["start"] == 0
@@ -84,13 +153,13 @@ def _parse_lists(lists: pd.Index) -> pd.DataFrame:
     items = pc.split_pattern(pa.array(lists.astype("str"), pa.large_string()), ";")
     parts = pc.extract_regex(pc.list_flatten(items), _OTHER_CHANGE)
     owner = pc.list_parent_indices(items).filter(parts.is_valid())
-    transcript, aa, position = parts.drop_null().flatten()
+    transcript, aa, aa_position = parts.drop_null().flatten()
     letters = aa.dictionary_encode().to_pandas()
     return pd.DataFrame(
         {
             "list": owner.to_numpy(),
             "transcript": transcript.to_pandas(),
             "aa": convert(letters, amino_acid, UNSTATED).astype(np.uint8),
-            "position": position.cast(pa.int32()).to_numpy(),
+            "aa_position": aa_position.cast(pa.int32()).to_numpy(),
         }
     )

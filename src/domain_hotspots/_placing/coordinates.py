@@ -2,15 +2,17 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
+from Bio.Seq import complement, translate
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._placing.codons import effect_on, translated
 from domain_hotspots._placing.fates import Fate
+from domain_hotspots._reading.classes import MutationClass
 from domain_hotspots._reference.annotation import Annotation, Transcript
 from domain_hotspots._reference.genome import Genome
 from domain_hotspots._reference.names import BUILD_BY_CHROMOSOME_1, fold_chromosome
@@ -30,6 +32,7 @@ _BASES = re.compile("[ACGT]+")
 # On the wrong build three bases in four differ, and the fourth matches by chance.
 _WRONG_BUILD_SHARE, _WRONG_BUILD_ROWS = 0.25, 3
 _BEYOND_ANY_CHROMOSOME = 2**31 - 2**20
+_VERTEBRATE_MITOCHONDRIAL = 2
 
 
 class _Row(NamedTuple):
@@ -91,7 +94,7 @@ class Translator:
             bases = in_sample[row.file, row.sample, row.chromosome]
             near = {at: bases[at] for at in range(row.start - 2, row.end + 3) if at in bases}
             for each in self._annotation.coding_at(row.chromosome, row.start, row.end):
-                if effect := effect_on(each, self._coding(each), row.new_bases, near):
+                if effect := _effect_on(each, self._coding(each), row.new_bases, near):
                     places.append(row.place)
                     effects.append((each.gene, each.gene_id, each.name, *effect))
                     used[each] = None
@@ -141,3 +144,58 @@ def _rows(table: pd.DataFrame) -> list[_Row]:
     file, sample, chromosome, ref, alt = (text[name].fillna("").tolist() for name in text)
     columns = file, sample, map(fold_chromosome, chromosome), table["start"].tolist(), ref, alt
     return list(map(_Row, table.index, *columns))
+
+
+class Effect(NamedTuple):
+    """It describes the first residue that changes."""
+
+    kind: str
+    change: str
+    ref_aa: str
+    position: int
+    alt_aa: str
+
+
+def translated(bases: str, transcript: Transcript) -> str:
+    return translate(bases, _VERTEBRATE_MITOCHONDRIAL if transcript.chromosome == "MT" else 1)
+
+
+def _effect_on(
+    transcript: Transcript, coding: str, own: Mapping[int, str], others: Mapping[int, str]
+) -> Effect | None:
+    """The effect of the new bases `own`, by position, on the codons of `coding` that hold them.
+
+    `others` are the sample's substitutions close by. Callers often write the two halves of a
+    double substitution as two rows, and it is both together that make the codon.
+    """
+    changed = _in_frame(transcript, coding, own)
+    if not changed:
+        return None
+    first, last = min(changed) // 3, max(changed) // 3
+    changed = _in_frame(transcript, coding, others) | changed
+    span = range(3 * first, 3 * last + 3)
+    before = translated(coding[span.start : span.stop], transcript)
+    after = translated("".join(changed.get(at, coding[at]) for at in span), transcript)
+
+    differ = [index for index in range(len(before)) if before[index] != after[index]] or [0]
+    index, end = differ[0], differ[-1]
+    ref, position, alt = before[index], first + index + 1, after[index]
+    if before == after:
+        kind = MutationClass.SILENT
+    elif "*" in before or "X" in before or (position == 1 and ref == "M"):
+        kind = MutationClass.OTHER
+    else:
+        kind = MutationClass.NONSENSE if "*" in after else MutationClass.MISSENSE
+    if index == end:
+        change = f"p.{ref}{position}{'=' if ref == alt else alt}"
+    else:
+        change = f"p.{ref}{position}_{before[end]}{first + end + 1}delins{after[index : end + 1]}"
+    return Effect(kind.value, change, ref, position, alt)
+
+
+def _in_frame(transcript: Transcript, coding: str, bases: Mapping[int, str]) -> dict[int, str]:
+    return {
+        offset: complement(base) if transcript.is_reverse else base
+        for position, base in bases.items()
+        if (offset := transcript.offset(position)) is not None and offset < len(coding)
+    }

@@ -1,11 +1,20 @@
-"""Aligning an isoform to the reference protein."""
+"""Placing changes through the known sequence of the isoform that they are numbered on.
+
+An id without its version does not fix the protein: BRAF's has 766 residues in one release and 806
+in another. So a translation is used only if the amino acids that a cohort gives for that id fit it.
+"""
 
 import numpy as np
+import pandas as pd
 from Bio.Align import PairwiseAligner
 from numpy.lib.stride_tricks import sliding_window_view
 
-from domain_hotspots._placing.arrays import Ints
+from domain_hotspots._placing.arrays import Ints, Mask, firsts, group, is_first, total
+from domain_hotspots._placing.changes import Proteins
+from domain_hotspots._placing.fates import FATE_CODES, ROUTE_CODES, Fate, Route
+from domain_hotspots._reference.names import unversioned
 
+_MOST_MISMATCHES = 0.1
 # Isoforms differ by whole exons, so a long gap costs little more than a short one.
 _ALIGNER = PairwiseAligner(
     mode="global", match_score=2, mismatch_score=-3, open_gap_score=-10, extend_gap_score=-0.05
@@ -14,6 +23,73 @@ _ALIGNER = PairwiseAligner(
 _WINDOW = 8
 _MOST_CELLS = 4_000_000
 _ANCHOR = 30
+
+
+class Transcripts:
+    def __init__(self, translations: pd.DataFrame, proteins: Proteins) -> None:
+        table = translations.assign(name=translations["transcript"].map(unversioned).astype("str"))
+        table["isoform"], sequences = pd.factorize(table["sequence"])
+        self.gene_of: dict[str, str] = dict(table[["name", "gene_id"]].dropna().to_numpy())
+        self._table = table[["name", "transcript", "isoform"]]
+        self._isoforms = Proteins(pd.DataFrame({"protein": sequences, "sequence": sequences}))
+        self._proteins = proteins
+
+    def place(self, changes: pd.DataFrame, written: pd.Index) -> pd.DataFrame:
+        """The residues of the rows that translations settle. `written` names their ids."""
+        tried = changes.merge(self._candidates(written), on="written")
+        tried = tried[self._fits(tried)]
+        residue, shared = self._residues(tried)
+        tried = tried.assign(residue=residue, shared=shared)
+
+        # Of a gene's proteins, the transcript's is the one that it shares the most with.
+        tried = tried[shared == tried.groupby(["row", "isoform"])["shared"].transform("max")]
+        # Releases that fit equally, and disagree, settle nothing.
+        tried = tried.drop_duplicates(["row", "protein", "residue"])
+        tried = tried.drop_duplicates("row", keep=False)
+
+        protein, residue, aa = (tried[name].to_numpy() for name in ("protein", "residue", "aa"))
+        placed = self._proteins.fits(protein, residue, aa)
+        fate = np.where(
+            residue > 0,
+            FATE_CODES.index(Fate.REFERENCE_MISMATCH),
+            FATE_CODES.index(Fate.NOT_IN_REFERENCE_ISOFORM),
+        )
+        return tried[["row", "protein", "shared"]].assign(
+            residue=residue * placed,
+            route=np.where(placed, ROUTE_CODES.index(Route.TRANSCRIPT_ALIGNMENT), -1),
+            fate=np.where(placed, -1, fate),
+        )
+
+    def _candidates(self, written: pd.Index) -> pd.DataFrame:
+        """Each transcript's translations: that of its very version, or else all of its id."""
+        asked = pd.DataFrame({"text": written, "name": written.map(unversioned)}, dtype="str")
+        found = asked.rename_axis("written").reset_index().merge(self._table, on="name")
+        exact = found["text"] == found["transcript"]
+        found = found[exact | ~exact.groupby(found["written"]).transform("any")]
+        return found[["written", "isoform"]].drop_duplicates()
+
+    def _fits(self, tried: pd.DataFrame) -> Mask:
+        isoform, aa_position, aa, length = (
+            tried[name].to_numpy() for name in ("isoform", "aa_position", "aa", "length")
+        )
+        fits = self._isoforms.fits(isoform, aa_position, aa)
+        fits &= (length == 0) | (length == self._isoforms.lengths[isoform])
+        isoform_group = group(tried["written"], isoform, tried["cohort"], tried["build"], length)
+        # A hotspot is one observation, however many patients have it.
+        is_distinct = is_first(group(isoform_group, aa_position, aa))
+        mismatches = total(isoform_group, is_distinct & ~fits)
+        return fits & (mismatches <= _MOST_MISMATCHES * total(isoform_group, is_distinct))
+
+    def _residues(self, tried: pd.DataFrame) -> tuple[Ints, Ints]:
+        """Each change's residue or 0, and how many residues its isoform shares with its protein."""
+        pair = group(tried["isoform"], tried["protein"])
+        maps = [
+            align_isoform(self._isoforms.sequences[isoform], self._proteins.sequences[protein])
+            for isoform, protein in tried[["isoform", "protein"]].to_numpy()[firsts(pair)]
+        ]
+        starts = np.cumsum([0, *map(len, maps)])
+        residues = np.concatenate([*maps, [0]])[starts[pair] + tried["aa_position"].to_numpy() - 1]
+        return residues, np.array([np.count_nonzero(each) for each in maps], np.int64)[pair]
 
 
 def align_isoform(isoform: str, reference: str) -> Ints:
