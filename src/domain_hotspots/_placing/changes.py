@@ -10,8 +10,6 @@ A frame of changes has these columns:
 - `exact`, which is true where `start` is a base of the codon at `aa_position`.
 """
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -52,6 +50,7 @@ class Proteins:
         self.lengths = np.array([len(sequence) for sequence in self.sequences], np.int64)
         self._starts = np.cumsum(self.lengths + 1) - (self.lengths + 1)
         self._letters = np.frombuffer(("*".join(self.sequences) + "*").encode(), np.uint8)
+        self._composition = np.zeros((len(self.lengths), _LETTERS), np.int32)
 
     def letter(self, protein: Ints, residue: Ints) -> Ints:
         inside = (residue >= 1) & (residue <= self.lengths[protein] + 1)
@@ -66,7 +65,7 @@ class Proteins:
     def chance(self, protein: Ints, aa: Ints) -> Floats:
         """How likely `aa` is to fit a residue of the protein by chance."""
         # The pseudocounts keep a short protein from making any amino acid look rare.
-        share = (self._composition[protein, aa] + 5) / (self.lengths[protein] + 100)
+        share = (self._count(protein, aa) + 5) / (self.lengths[protein] + 100)
         return np.where(aa == UNSTATED, 1.0, share)
 
     def occurrences(self, protein: Ints, aa: Ints) -> tuple[Ints, Ints]:
@@ -76,16 +75,18 @@ class Proteins:
         letters = self._letters[ranges(self._starts[present], sizes)]
         keys = np.repeat(np.arange(len(present)) * _LETTERS, sizes) + letters
         order = np.argsort(keys, kind="stable")
-        counts = self._composition[protein, aa]
+        counts = self._count(protein, aa)
         found = order[ranges(np.searchsorted(keys[order], slot * _LETTERS + aa), counts)]
         query = np.repeat(np.arange(len(protein)), counts)
         return query, found - (np.cumsum(sizes) - sizes)[slot[query]] + 1
 
-    @cached_property
-    def _composition(self) -> Ints:
-        owner = np.repeat(np.arange(len(self.lengths)) * _LETTERS, self.lengths + 1)
-        counts = np.bincount(owner + self._letters, minlength=len(self.lengths) * _LETTERS)
-        return counts.reshape(-1, _LETTERS)
+    def _count(self, protein: Ints, aa: Ints) -> Ints:
+        """A protein's letters are counted when it is first asked for: a small cohort needs few."""
+        uncounted = protein[self._composition[protein, STOP] == 0]
+        for each in np.flatnonzero(np.bincount(uncounted)):
+            letters = self._letters[self._starts[each] :][: self.lengths[each] + 1]
+            self._composition[each] = np.bincount(letters, minlength=_LETTERS)
+        return self._composition[protein, aa]
 
 
 class Changes:

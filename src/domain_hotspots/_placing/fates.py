@@ -1,6 +1,14 @@
 """Why a row has no residue, or else how it got one."""
 
+from collections.abc import Sequence
 from enum import StrEnum
+
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from domain_hotspots._output.atomic import StrPath
+
+_FEW = 0.05
 
 
 class Fate(StrEnum):
@@ -62,3 +70,22 @@ class Route(StrEnum):
 
 
 ROUTE_CODES, FATE_CODES = list(Route), list(Fate)
+
+
+def has_bare_rows(tables: Sequence[StrPath]) -> bool:
+    """Whether the read tables have rows whose fate, without exons, is to lack a protein change.
+
+    An annotator leaves a few missense rows without one. Those alone are not worth a download.
+    """
+    for path in tables:
+        rows = pq.ParquetFile(path).read(["file", "class", "position", "start", "fate"])
+        missense = pc.fill_null(pc.equal(rows["class"], "missense"), True)
+        rows = rows.filter(pc.and_(missense, rows["fate"].is_null()))
+        bare = rows.filter(pc.and_(rows["position"].is_null(), rows["start"].is_valid()))
+        if bare["class"].null_count:
+            return True
+        sizes = {each["values"]: each["counts"] for each in rows["file"].value_counts().to_pylist()}
+        for each in bare["file"].value_counts().to_pylist():
+            if each["counts"] > _FEW * sizes[each["values"]]:
+                return True
+    return False

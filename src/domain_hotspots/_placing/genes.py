@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from domain_hotspots._placing.arrays import Ints, Mask, codes, firsts, group, ranges, total
 from domain_hotspots._placing.changes import UNSTATED, Changes, Proteins, isoform_groups
@@ -49,11 +51,7 @@ class Genes:
 class GeneNames:
     def __init__(self, names: pd.DataFrame, proteins: Proteins, gene_of: dict[str, str]) -> None:
         """`gene_of` gives the gene id or symbol of unversioned transcripts."""
-        self._proteins, self._gene_of = proteins, gene_of
-        self._names = names[["name", "symbol"]].assign(
-            protein=proteins.accessions.get_indexer(pd.Index(names["protein"])),
-            doubt=names["kind"].map(_DOUBT).astype(float),
-        )
+        self._names, self._proteins, self._gene_of = names, proteins, gene_of
 
     def candidates(self, table: pd.DataFrame) -> tuple[Ints, pd.DataFrame, pd.DataFrame]:
         """Each row's label, the labels, and the (symbol, protein) that each may stand for."""
@@ -115,7 +113,14 @@ class GeneNames:
 
     def _look_up(self, names: pd.Series) -> pd.DataFrame:
         asked = pd.DataFrame({"label": names.index, "name": names.astype("str").array}).dropna()
-        return asked.merge(self._names, on="name").drop(columns="name")
+        # Most of the table's names are not asked for, and Arrow sifts them far faster than a merge.
+        wanted = pa.array(asked["name"], pa.large_string())
+        is_asked = pc.is_in(pa.array(self._names["name"], pa.large_string()), wanted)
+        found = asked.merge(self._names[np.asarray(is_asked)], on="name")
+        return found[["label", "symbol"]].assign(
+            protein=self._proteins.accessions.get_indexer(pd.Index(found["protein"])),
+            doubt=found["kind"].map(_DOUBT).astype(float),
+        )
 
     def _by_transcript(
         self, nameless: pd.DataFrame, labels: pd.DataFrame, found: pd.DataFrame

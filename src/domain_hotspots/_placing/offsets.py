@@ -233,10 +233,18 @@ def _chains(changes: pd.DataFrame) -> Ints:
     codon = group(*(changes[name] for name in names))
     codons = changes[names].iloc[firsts(codon)].reset_index(drop=True).sort_values(names)
 
+    # Most groups are one chain, which shows without the loop.
+    step = codons.diff()
+    follows = (step["diagonal"] >= _SHORTEST_INTRON) & (step["aa_position"] >= 0)
+    follows |= step["diagonal"].abs() <= CODON_SLACK
+    follows &= (step["build"] == 0) & (step["length"] == 0)
+    breaks = (~follows & (step["isoform_group"] == 0)).to_numpy()
+    mixed = codons[total(codons["isoform_group"].to_numpy(), breaks) > 0]
+
     chain = np.zeros(len(codons), np.int64)
     tails: list[tuple[int, int, int, int]] = []
     current = None
-    for index, isoform_group, _, aa_position, diagonal, build, length in codons.itertuples(
+    for index, isoform_group, _, aa_position, diagonal, build, length in mixed.itertuples(
         name=None
     ):
         if isoform_group != current:
