@@ -1,5 +1,6 @@
 """A loopback server that behaves as the services document, and misbehaves on request."""
 
+import gzip
 import hashlib
 import io
 import json
@@ -10,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 RELEASE = "Data Release 0.0 - synthetic"
 UNIPROT = "UP000005640_9606.fasta.gz"
+PAIRS = "/uniprotkb/stream?query=proteome:UP000005640&format=tsv&fields=accession,xref_pfam"
 
 
 def md5(data):
@@ -46,7 +48,8 @@ class Services(ThreadingHTTPServer):
     def settings(self):
         """The config's `download` section, with every address pointing here."""
         names = ("gdc", "cbioportal", "pfam", "uniprot", "hgnc", "gencode")
-        return {name: f"{self.url}/{name}" for name in names} | {"backoff": 0}
+        pairs = {"pairs": self.url + PAIRS}
+        return {name: f"{self.url}/{name}" for name in names} | pairs | {"backoff": 0}
 
     def add_gdc_file(self, project, id, name, data):
         self.gdc_files[id] = {"project": project, "name": name, "data": data}
@@ -58,15 +61,26 @@ class Services(ThreadingHTTPServer):
             f'<file name="{UNIPROT}"><verification><hash type="md5">{md5(proteome)}</hash>'
             "</verification></file></files></metalink>"
         ).encode()
-        pfam = {"Pfam-A.hmm.gz": profiles, "Pfam-A.clans.tsv.gz": clans}
-        self._add_listed("/pfam/Pfam38.2", "md5_checksums", pfam)
+        self.add_pfam({"Pfam-A.hmm.gz": profiles, "Pfam-A.clans.tsv.gz": clans})
         for release in (19, 36):
-            name = f"gencode.v{release}.pc_translations.fa.gz"
-            self._add_listed(f"/gencode/release_{release}", "MD5SUMS", {name: translations})
+            self.add_gencode(release, {f"gencode.v{release}.pc_translations.fa.gz": translations})
+
+    def add_pairs(self, families):
+        """UniProt's table, from each protein's families."""
+        rows = [f"{name}\t{''.join(f'{f};' for f in own)}\n" for name, own in families.items()]
+        self.files[PAIRS] = gzip.compress("".join(["Entry\tPfam\n", *rows]).encode())
+
+    def add_pfam(self, files):
+        self._add_listed("/pfam/Pfam38.2", "md5_checksums", files)
+
+    def add_gencode(self, release, files):
+        self._add_listed(f"/gencode/release_{release}", "MD5SUMS", files)
 
     def _add_listed(self, folder, listing, files):
+        """The list of checksums is read in order, so a file's last line holds."""
         sums = "".join(f"{md5(data)}  {name}\n" for name, data in files.items()).encode()
-        self.files |= {f"{folder}/{name}": data for name, data in (files | {listing: sums}).items()}
+        files = files | {listing: self.files.get(f"{folder}/{listing}", b"") + sums}
+        self.files |= {f"{folder}/{name}": data for name, data in files.items()}
 
     def answer(self, path, query, fault):
         if path == "/gdc/status":
@@ -126,13 +140,19 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_file(data[::-1] if fault == "wrong bytes" else data, fault == "drop")
 
     def send_file(self, data, drop):
-        tag = f'"{md5(data)}"'
-        if "Range" in self.headers and self.headers.get("If-Range", tag) == tag:
-            first = int(self.headers["Range"].removeprefix("bytes=").removesuffix("-"))
-            span = f"bytes {first}-{len(data) - 1}/{len(data)}"
-            self.send(206, data[first:], {"ETag": tag, "Content-Range": span}, drop)
-        else:
-            self.send(200, data, {"ETag": tag}, drop)
+        """The GDC gives no ETag, serves only closed ranges, and states them with no unit."""
+        is_gdc, tag = self.path.startswith("/gdc/"), f'"{md5(data)}"'
+        headers = {} if is_gdc else {"ETag": tag}
+        if "Range" not in self.headers or self.headers.get("If-Range", tag) != tag:
+            return self.send(200, data, headers, drop)
+        first, last = self.headers["Range"].removeprefix("bytes=").split("-")
+        if is_gdc and not last:
+            return self.send(400, b"")
+        if int(first) >= len(data):
+            return self.send(416, b"")
+        part = data[int(first) : int(last or len(data)) + 1]
+        span = f"{'' if is_gdc else 'bytes '}{first}-{int(first) + len(part) - 1}/{len(data)}"
+        return self.send(206, part, headers | {"Content-Range": span}, drop)
 
     def send(self, status, data, headers=None, drop=False):
         self.send_response(status)

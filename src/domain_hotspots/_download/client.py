@@ -2,11 +2,13 @@
 
 import hashlib
 import logging
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 import requests
 import tenacity
@@ -21,6 +23,8 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 _BLOCK = 2**16
 _LONGEST_WAIT = 900
+# The GDC leaves out the unit.
+_CONTENT_RANGE = re.compile(r"(?:bytes[ =])?(\d+)-\d+/(\d+|\*)")
 
 
 class BadReplyError(Exception):
@@ -50,7 +54,7 @@ class Client:
             error = state.outcome.exception()
             doubling = self.backoff * 2 ** (state.attempt_number - 1)
             if state.attempt_number < self.attempts:
-                logger.warning("%s: %s. Trying again.", url, error)
+                logger.info("%s: %s. Trying again.", url, error)
             return min(max(doubling, error.retry_after), _LONGEST_WAIT)
 
         try:
@@ -92,35 +96,49 @@ class Client:
 
         self.retrying(url, attempt)
         partial.replace(path)
-        _tag_of(partial).unlink(missing_ok=True)
+        _state_of(partial).unlink(missing_ok=True)
 
     def receive(
         self, url: str, partial: Path, body: Any = None, has_checksum: bool = False
     ) -> None:
         """One attempt. It goes on from `partial` if a change of the file would come to light."""
-        tag = _tag_of(partial).read_text(encoding="utf-8") if _tag_of(partial).exists() else ""
+        tag, total = _read_state(partial)
         resumes = body is None and partial.exists() and (has_checksum or tag)
         size = partial.stat().st_size if resumes else 0
         headers = {"Accept-Encoding": "identity"}
+        if size and not total:
+            total = self._length(url)
         if size:
-            headers |= {"Range": f"bytes={size}-"} | ({"If-Range": tag} if tag else {})
+            # The GDC may refuse a range that has no end.
+            headers["Range"] = f"bytes={size}-{total - 1 if total else ''}"
+            headers |= {"If-Range": tag} if tag else {}
+        if size and size == total:
+            return
         with self._open(url, body, headers) as reply:
-            if reply.status_code not in (206, 416):
-                size = 0
-            elif not reply.headers.get("Content-Range", "").startswith(f"bytes {size}-"):
+            span = _CONTENT_RANGE.fullmatch(reply.headers.get("Content-Range", "").strip())
+            if reply.status_code not in (206, 400, 416) and not span:
+                size, total = 0, _content_length(reply)
+            elif not span or int(span[1]) != size:
                 partial.unlink(missing_ok=True)
                 raise BadReplyError("the server cannot resume the file")
+            elif span[2] != "*":
+                total = int(span[2])
             tag = reply.headers.get("ETag") or reply.headers.get("Last-Modified", "")
-            _tag_of(partial).write_text(tag, encoding="utf-8")
-            length = reply.headers.get("Content-Length", "")
-            total = size + int(length) if length.isdecimal() else 0
+            _state_of(partial).write_text(f"{tag}\n{total}", encoding="utf-8")
             with (
                 partial.open("ab" if size else "wb") as file,
-                progress(url.rpartition("/")[2], total, "bytes", size) as advance,
+                progress(urlsplit(url).path.rpartition("/")[2], total, "bytes", size) as advance,
             ):
                 # Checksums are of the bytes as stored, whatever Content-Encoding claims.
                 for block in reply.raw.stream(_BLOCK, decode_content=False):
                     advance(file.write(block))
+        if partial.stat().st_size < total:
+            raise BadReplyError("only a part of the file came")
+
+    def _length(self, url: str) -> int:
+        """The size of a file, from the headers of a reply whose body is not read."""
+        with self._open(url, None, {"Accept-Encoding": "identity"}) as reply:
+            return _content_length(reply)
 
     @contextmanager
     def _open(self, url: str, body: Any, headers: dict[str, str]) -> Iterator[requests.Response]:
@@ -133,7 +151,8 @@ class Client:
                 timeout=self.timeout,
                 stream=True,
             ) as reply:
-                _check_status(reply, url)
+                if "Range" not in headers or reply.status_code not in (400, 416):
+                    _check_status(reply, url)
                 yield reply
         except requests.exceptions.SSLError as error:
             if "CERTIFICATE_VERIFY_FAILED" not in str(error):
@@ -162,10 +181,21 @@ def _check_status(reply: requests.Response, url: str) -> None:
         raise BadReplyError(answer, asked)
     if status in (401, 403):
         raise DownloadError(f"{url}: {answer}. Only open-access data can be downloaded.")
-    if status >= 400 and status != 416:
+    if status >= 400:
         raise DownloadError(f"{url}: {answer}. Check the name, and the address under 'download'.")
 
 
-def _tag_of(partial: Path) -> Path:
-    """Where the server's mark of the file's version is kept between attempts."""
+def _content_length(reply: requests.Response) -> int:
+    length = reply.headers.get("Content-Length", "")
+    return int(length) if length.isdecimal() else 0
+
+
+def _state_of(partial: Path) -> Path:
+    """Where the server's mark of the file's version, and its size, are kept between attempts."""
     return partial.with_name(f"{partial.name}.tag")
+
+
+def _read_state(partial: Path) -> tuple[str, int]:
+    state = _state_of(partial)
+    tag, _, total = (state.read_text(encoding="utf-8") if state.exists() else "").partition("\n")
+    return tag, int(total or 0)
