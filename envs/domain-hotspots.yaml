@@ -1,12 +1,10 @@
-# pyproject.toml's dependencies, and BLAST+ for CDD. Jobs take the package itself, and Snakemake,
-# from the environment that Snakemake runs in.
+# pyproject.toml's dependencies. Jobs take the package itself, and Snakemake, from the environment
+# that Snakemake runs in.
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
-  - python >=3.11
-  - blast >=2.12,<3
+  - python >=3.11,<3.14
   - biopython >=1.85,<2
   - click >=8.2,<9
   - jinja2 >=3.1,<4
@@ -16,8 +14,6 @@ dependencies:
   - openpyxl >=3.1,<4
   - pandas >=3.0,<4
   - pyarrow >=21,<27
-  - pyhmmer >=0.12,<0.13
-  - pysam >=0.23,<0.25
   - pyyaml >=6,<7
   - requests >=2.32,<3
   - scipy >=1.15,<2
@@ -25,3 +21,7 @@ dependencies:
   - tqdm >=4.66,<5
   - urllib3 >=2.2,<3
   - vl-convert-python >=1.8,<2
+  - pip
+  - pip:
+      - pyhmmer>=0.12,<0.13
+      - pysam>=0.23,<0.25

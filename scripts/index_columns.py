@@ -2,4 +2,4 @@ from domain_hotspots._job import job
 from domain_hotspots._reference.columns import index_columns
 
 with job(snakemake.log[0]):
-    index_columns(snakemake.input.tables, snakemake.input.proteins, **snakemake.output)
+    index_columns(**snakemake.input, **snakemake.output)

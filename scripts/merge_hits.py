@@ -2,4 +2,4 @@ from domain_hotspots._job import job
 from domain_hotspots._reference.clans import merge_hits
 
 with job(snakemake.log[0]):
-    merge_hits(snakemake.input.hits, snakemake.input.clans or None, snakemake.output.alignments)
+    merge_hits(**snakemake.input, output=snakemake.output.alignments)

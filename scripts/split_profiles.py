@@ -1,5 +1,10 @@
 from domain_hotspots._job import job
-from domain_hotspots._reference.search import split_profiles
+from domain_hotspots._reference.search import plan_search
 
 with job(snakemake.log[0]):
-    split_profiles(snakemake.input.profiles, snakemake.output.shards)
+    plan_search(
+        **snakemake.input,
+        **snakemake.output,
+        parts=snakemake.params.parts,
+        cache=None if snakemake.config["reference"] == "demo" else snakemake.config["cache"],
+    )

@@ -13,6 +13,8 @@ logger = logging.getLogger("domain_hotspots")
 # The level of what a job infers about the user's data. The summary repeats it, as it does warnings.
 INFERRED = 25
 logging.addLevelName(INFERRED, "INFERRED")
+# What starts a line that is worth seeing while the run goes on, such as the time that it will take.
+NOTE = "Note: "
 
 
 @contextmanager

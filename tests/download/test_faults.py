@@ -3,6 +3,7 @@
 import gzip
 import json
 import random
+import tarfile
 import time
 import uuid
 from pathlib import Path
@@ -68,7 +69,25 @@ def test_a_later_run_resumes_a_partial_file(server, fetch):
     with pytest.raises(UserError, match="Gave up"):
         fetch(attempts=1)
     assert fetch().read_bytes() == MAF
-    assert server.requests[-1][1] == f"bytes={len(MAF) // 2}-"
+    assert server.requests[-1][1] == f"bytes={len(MAF) // 2}-{len(MAF) - 1}"
+
+
+@pytest.mark.parametrize("knows_size", [True, False])
+def test_the_gdc_resumes_with_a_closed_range_that_has_no_unit(server, fetch, tmp_path, knows_size):
+    server.files["/gdc/data/mc3"] = MAF
+    server.faults["/gdc/data/mc3"].append("drop")
+    with pytest.raises(UserError, match="Gave up"):
+        fetch(path="/gdc/data/mc3", md5=md5(MAF), attempts=1)
+    if not knows_size:  # As the first release left a partial file.
+        next(tmp_path.rglob("*.tag")).write_text("")
+    assert fetch(path="/gdc/data/mc3", md5=md5(MAF), attempts=1).read_bytes() == MAF
+    assert server.requests[-1][1] == f"bytes={len(MAF) // 2}-{len(MAF) - 1}"
+
+
+def test_a_server_that_refuses_any_range_is_asked_for_the_whole(server, fetch):
+    server.faults["/a.maf.gz"] += ["drop", 400]
+    assert fetch().read_bytes() == MAF
+    assert server.requests[-1][1] is None
 
 
 def test_a_file_that_changed_meanwhile_is_not_spliced(server, fetch):
@@ -142,3 +161,11 @@ def test_no_member_of_a_study_is_written_outside_its_folder(server, fetch, tmp_p
     assert {path.resolve() for path in tmp_path.rglob("*.txt")} == study
     assert {path.parent.name for path in study} == {"study"}
     assert len(study) == 3
+
+
+def test_a_study_is_unpacked_once(server, fetch, monkeypatch):
+    server.files["/s.tar.gz"] = tar_gz({"s/data_mutations.txt": b"text"})
+    opened, original = [], tarfile.open
+    monkeypatch.setattr(tarfile, "open", lambda path: opened.append(path) or original(path))
+    assert (fetch(Kind.STUDY, "s", "/s.tar.gz") / "data_mutations.txt").read_bytes() == b"text"
+    assert len(opened) == 1

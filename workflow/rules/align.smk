@@ -1,28 +1,35 @@
 SEARCH = WORK / "search"
 ALIGNMENTS = [REFERENCE.alignments] if REFERENCE.alignments else []
+IS_SEARCHED = bool(REFERENCE.profiles and not REFERENCE.alignments)
 
-if REFERENCE.profiles and not REFERENCE.alignments:
+if IS_SEARCHED:
 
     rule split_profiles:
         input:
             profiles=REFERENCE.profiles,
+            proteome=REFERENCE.proteome,
+            pairs=REFERENCE.pairs or [],
         output:
-            shards=temp(scatter.profiles(str(SEARCH / "{scatteritem}.h3m"))),
+            folder=temp(directory(SEARCH / "parts")),
+            plan=SEARCH / "plan.json",
         log:
             LOGS / "split_profiles.log",
+        priority: 2
         conda:
             "../../envs/domain-hotspots.yaml"
         resources:
-            mem_mb=growing(500),
+            mem_mb=growing(1000),
             runtime=growing(15),
         params:
+            parts=SEARCH_PARTS,
             code=fingerprint("_reference.search"),
         script:
             "../../scripts/split_profiles.py"
 
     rule search_profiles:
         input:
-            profiles=SEARCH / "{scatteritem}.h3m",
+            plan=rules.split_profiles.output.plan,
+            folder=rules.split_profiles.output.folder,
             proteome=REFERENCE.proteome,
         output:
             hits=SEARCH / "{scatteritem}.json",
@@ -41,8 +48,10 @@ if REFERENCE.profiles and not REFERENCE.alignments:
 
     rule merge_hits:
         input:
-            hits=gather.profiles(str(SEARCH / "{scatteritem}.json")),
+            shards=gather.profiles(str(SEARCH / "{scatteritem}.json")),
+            plan=rules.split_profiles.output.plan,
             clans=REFERENCE.clans or [],
+            nested=REFERENCE.nested or [],
         output:
             alignments=SEARCH / "alignments.tsv",
         log:
@@ -72,7 +81,7 @@ if REFERENCE.cdd:
         log:
             LOGS / "search_cdd" / "{scatteritem}.log",
         conda:
-            "../../envs/domain-hotspots.yaml"
+            "../../envs/blast.yaml"
         threads: 1
         resources:
             mem_mb=growing(8000),
@@ -109,6 +118,7 @@ rule index_columns:
     input:
         tables=ALIGNMENTS,
         proteins=RESULTS / "reference" / "proteins.parquet",
+        clans=REFERENCE.clans or [],
     output:
         alignments=RESULTS / "reference" / "alignments.tsv",
         domains=RESULTS / "reference" / "domains.parquet",

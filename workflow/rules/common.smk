@@ -43,7 +43,7 @@ try:
     if config["reference"] == "demo":
         REFERENCE = Reference(**DEMO.reference)
     else:
-        REFERENCE = resolve_reference(config["reference"], DOWNLOADS)
+        REFERENCE = resolve_reference(config["reference"], DOWNLOADS, config.get("search"))
     if "cohorts" in config:
         SOURCES = resolve_sources(read_sheet(config["cohorts"], schema("cohorts")), DOWNLOADS)
     else:
@@ -52,11 +52,18 @@ except UserError as error:
     raise WorkflowError(str(error)) from None
 
 COHORTS = list(dict.fromkeys(source.cohort for source in SOURCES))
-IS_ALL_OF_PFAM = REFERENCE.profiles in DOWNLOADS.links
+
+# A full search of Pfam takes hours, so the cache keeps it in many parts, even if few jobs run them.
+SHARDS = 2 if config["reference"] == "demo" else 8
+SEARCH_PARTS = {"listed": SHARDS, "full": 64 if REFERENCE.profiles in DOWNLOADS.links else SHARDS}
+if "profiles" in workflow.resource_settings.overwrite_scatter:
+    SEARCH_PARTS = dict.fromkeys(
+        SEARCH_PARTS, workflow.resource_settings.overwrite_scatter["profiles"]
+    )
 
 
 scattergather:
     domains=2,
     cohorts=min(len(COHORTS), 2),
-    profiles=2 if config["reference"] == "demo" else 64 if IS_ALL_OF_PFAM else 8,
+    profiles=SEARCH_PARTS["listed" if REFERENCE.pairs else "full"],
     proteins=8,

@@ -4,7 +4,9 @@ rule record_provenance:
         sheet=config["cohorts"] if isinstance(config.get("cohorts"), str) else [],
         samples=sorted({source.samples for source in SOURCES if source.samples}),
         read_tables=READ_TABLES,
+        plan=rules.split_profiles.output.plan if IS_SEARCHED else [],
         receipts=DOWNLOADS.receipts,
+        exon_receipts=rules.download_exons.output.receipts if REFERENCE.exons else [],
     output:
         provenance=RESULTS / "provenance.json",
     log:

@@ -15,6 +15,9 @@ properties:
   uniprot:
     <<: *url
     default: https://ftp.uniprot.org/pub/databases/uniprot/current_release/knowledgebase/reference_proteomes/Eukaryota/UP000005640
+  pairs:
+    <<: *url
+    default: https://rest.uniprot.org/uniprotkb/stream?query=proteome:UP000005640&format=tsv&fields=accession,xref_pfam&compressed=true
   hgnc:
     <<: *url
     default: https://storage.googleapis.com/public-download-files/hgnc/tsv/tsv/hgnc_complete_set.txt

@@ -21,6 +21,12 @@ properties:
   clans:
     description: The clan of each profile, laid out as Pfam-A.clans.tsv.
     type: string
+  nested:
+    description: The families that may lie inside another, laid out as Pfam-A.hmm.dat.
+    type: string
+  pairs:
+    description: A table of each protein's domains. Only those are aligned to it.
+    type: string
   transcripts:
     description: GENCODE translations in FASTA, one file or a list.
     type: [string, array]

@@ -9,8 +9,9 @@ from typing import Any
 
 import pyarrow.parquet as pq
 
-from domain_hotspots._output.atomic import StrPath, write_text
+from domain_hotspots._output.atomic import StrPath, read_json, write_text
 from domain_hotspots._output.checksums import describe_file
+from domain_hotspots._sources.reference import present
 from domain_hotspots._version import __version__
 
 # Raise this, and migrate, when a stored file changes so that this code could not read the old one.
@@ -27,6 +28,8 @@ def write_provenance(
     sources: Sequence[Mapping[str, Any]],
     read_tables: Sequence[StrPath],
     receipts: Sequence[StrPath],
+    exon_receipts: StrPath | None,
+    plan: StrPath | None,
     **files: str | Sequence[str],
 ) -> None:
     """`files` holds the inputs other than mutations, by their role."""
@@ -36,8 +39,10 @@ def write_provenance(
         for entry in json.loads(pq.read_metadata(table).metadata[b"inputs"])
     }
     for role, paths in files.items():
-        for path in [paths] if isinstance(paths, str) else paths:
+        paths = [paths] if isinstance(paths, str) else paths
+        for path in sorted(Path(paths[0]).glob("*.gtf*")) if role == "exons" else present(paths):
             inputs[path, role] = {"role": role, **describe_file(str(Path(path)))}
+    downloads = [*map(read_json, receipts), *(read_json(exon_receipts) if exon_receipts else [])]
     record = {
         "format_version": FORMAT_VERSION,
         "synthetic": settings["reference"] == "demo",
@@ -50,7 +55,8 @@ def write_provenance(
         "settings": settings,
         "directory": str(Path.cwd()),
         "sources": sources,
-        "downloads": [json.loads(Path(path).read_text(encoding="utf-8")) for path in receipts],
+        "search": read_json(plan)["search"] if plan else None,
+        "downloads": downloads,
         "inputs": list(inputs.values()),
     }
     write_text(json.dumps(record, indent=2) + "\n", output)

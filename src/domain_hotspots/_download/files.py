@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import shutil
 import tempfile
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -12,7 +13,7 @@ from domain_hotspots._download.archives import extract
 from domain_hotspots._download.client import BadReplyError, Client
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import write_text
-from domain_hotspots._sources.remote import Download
+from domain_hotspots._sources.remote import Download, Kind
 from domain_hotspots._tables.text import open_text
 from domain_hotspots._tables.unpacking import is_workbook
 
@@ -26,10 +27,12 @@ def fetch_file(client: Client, download: Download, path: Path) -> None:
     if download.checksums:
         listed, stated = client.read(download.checksums, _checksums)
         md5, release = listed.get(path.name), stated or release
-        if not md5:
-            logger.warning("%s gives no checksum for %s.", download.checksums, path.name)
     write_text(json.dumps({"md5": md5, "release": release}), notes_of(path))
-    client.fetch(download.url, path, md5, _check_text)
+    client.fetch(
+        download.url, path, md5, _check_pairs if download.kind == Kind.PAIRS else _check_text
+    )
+    if download.checksums and not md5:
+        logger.warning("%s gives no checksum for %s.", download.checksums, path.name)
 
 
 def notes_of(path: Path) -> Path:
@@ -40,15 +43,20 @@ def fetch_study(client: Client, url: str, archive: Path, folder: Path) -> None:
     """Keep the mutations and what describes them. The rest of a study can be gigabytes."""
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as name:
         scratch = Path(name, "study")
-        scratch.mkdir()
 
         def wanted(member: PurePosixPath) -> Path | None:
             return scratch / member.name if _STUDY_FILE.fullmatch(member.name) else None
 
-        if not archive.exists():
-            client.fetch(url, archive, None, lambda partial: extract(partial, lambda _: None))
+        def unpack(path: Path) -> None:
+            shutil.rmtree(scratch, ignore_errors=True)  # What a bad reply left.
+            scratch.mkdir()
+            extract(path, wanted)
+
         try:
-            extract(archive, wanted)
+            if archive.exists():
+                unpack(archive)
+            else:  # A study has no checksum, so unpacking it is also its check.
+                client.fetch(url, archive, None, unpack)
         except BadReplyError:
             raise UserError(f"{archive}: is not a whole tar archive. Delete it.") from None
         scratch.rename(folder)
@@ -80,3 +88,11 @@ def _check_text(path: Path) -> None:
     except UserError as error:
         cause = str(error).removeprefix(f"{path}: ").partition(". ")[0]
         raise BadReplyError(f"what came fails the check: {cause}") from None
+
+
+def _check_pairs(path: Path) -> None:
+    """If UniProt changed its fields, every protein would seem to have no domain."""
+    _check_text(path)
+    with open_text(path) as text:
+        if text.readline().split() != ["Entry", "Pfam"] or not re.search(r"\tPF\d", text.read()):
+            raise BadReplyError("the reply is not a table of proteins and their Pfam families")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from domain_hotspots._download.archives import extract
 from domain_hotspots._download.client import BadReplyError, Client, DownloadError, md5_of
 from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import write_text
+from domain_hotspots._output.atomic import read_json, write_text
 from domain_hotspots._output.cache import cached
 from domain_hotspots._output.progress import progress
 from domain_hotspots._sources.remote import safe_name
@@ -126,7 +126,7 @@ class Gdc:
         return self.folder / file.id / safe_name(file.name)
 
     def _remembered(self, name: str, ask: Any) -> dict[str, Any]:
-        listing = json.loads(cached(self.folder / name, ask).read_text(encoding="utf-8"))
+        listing = read_json(cached(self.folder / name, ask))
         return listing | {"files": [File(*entry) for entry in listing["files"]]}
 
     def _files(self, terms: dict[str, list[str]]) -> list[File]:

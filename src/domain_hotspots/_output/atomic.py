@@ -1,9 +1,11 @@
 """Files that appear only once they are complete."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 StrPath = str | os.PathLike[str]
 
@@ -31,3 +33,7 @@ def atomic(path: StrPath) -> Iterator[Path]:
 def write_text(text: str, path: StrPath) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_json(path: StrPath) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from string import ascii_lowercase
 
@@ -28,6 +28,7 @@ class Alignment:
     model_start: int
     protein_start: int
     alignment: str
+    description: str = field(default="", compare=False)
 
     @property
     def residues(self) -> str:
@@ -42,11 +43,17 @@ class Alignment:
         return self.model_start + len(self.alignment.encode().translate(None, _INSERTIONS)) - 1
 
 
-COLUMNS = [field.name for field in fields(Alignment)]
+COLUMNS = [column.name for column in fields(Alignment)]
+_OPTIONAL = ["description"]
 
 
 def unversioned(accession: str) -> str:
     return re.sub(r"\.\d+$", "", accession)
+
+
+def one_line(description: str) -> str:
+    """A description that fits a cell of the table, which has no quoting."""
+    return " ".join(description.replace('"', "'").split())
 
 
 def write_alignments(alignments: Iterable[Alignment], path: StrPath) -> None:
@@ -60,7 +67,7 @@ def read_alignments(path: StrPath, sequences: Mapping[str, str]) -> list[Alignme
     alignments: list[Alignment] = []
     lengths: dict[str, int] = {}
     absent: set[str] = set()
-    for record in read_records(path, COLUMNS):
+    for record in read_records(path, [c for c in COLUMNS if c not in _OPTIONAL], _OPTIONAL):
         where = f"{path}, line {record.line}"
         hit = _parse(record.fields, where)
         if lengths.setdefault(hit.domain, hit.model_length) != hit.model_length:
@@ -97,6 +104,7 @@ def _parse(cells: Mapping[str, str], where: str) -> Alignment:
             model_start=int(cells["model_start"]),
             protein_start=int(cells["protein_start"]),
             alignment=cells["alignment"],
+            description=one_line(cells["description"]),
         )
     except ValueError as error:
         raise UserError(f"{where}: a length, score or start is not a number ({error}).") from None

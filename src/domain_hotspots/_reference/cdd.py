@@ -9,7 +9,7 @@ from pathlib import Path
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath, write_text
-from domain_hotspots._reference.alignments import Alignment, write_alignments
+from domain_hotspots._reference.alignments import Alignment, one_line, write_alignments
 from domain_hotspots._reference.clans import resolve_overlaps
 from domain_hotspots._reference.proteome import accession_of, read_proteome
 from domain_hotspots._tables.text import open_text
@@ -69,7 +69,7 @@ def convert_hits(
 ) -> None:
     """Write the alignments table. A superfamily keeps one model to a stretch, as a clan does."""
     sequences = {protein.accession: protein.sequence for protein in read_proteome(proteome)}
-    models = {row[0]: (row[1], row[2]) for row in _rows(names)}
+    models = {row[0]: row[1:4] for row in _rows(names)}
     hits = []
     for table in tables:
         for where, cells in _records(table):
@@ -84,7 +84,7 @@ def convert_hits(
 
 
 def _alignment(
-    cells: Mapping[str, str], models: Mapping[str, tuple[str, str]], sequences: Mapping[str, str]
+    cells: Mapping[str, str], models: Mapping[str, list[str]], sequences: Mapping[str, str]
 ) -> Alignment:
     protein, start = accession_of(cells["qseqid"]), int(cells["qstart"])
     own = iter(sequences.get(protein, "")[start - 1 :])
@@ -95,12 +95,14 @@ def _alignment(
             residue = true
         letters.append(residue.lower() if column == "-" else residue)
     number = cells["sseqid"].replace(":", "|").rpartition("|")[2]
-    title = cells.get("stitle", "").split(", ")
-    unlisted = title[:2] if len(title) > 1 else [f"CDD:{number}"] * 2
-    domain, name = models.get(number) or unlisted
-    length, score = int(cells["slen"]), float(cells["bitscore"])
+    title = cells.get("stitle", "").split(", ", 2)
+    unlisted = title if len(title) > 1 else [f"CDD:{number}"] * 2
+    domain, name, *text = models.get(number) or unlisted
+    # CDD's descriptions run to a paragraph, of which the first sentence is the title.
+    description = one_line("".join(text)).partition(". ")[0].removesuffix(".")
+    length, score, first = int(cells["slen"]), float(cells["bitscore"]), int(cells["sstart"])
     return Alignment(
-        protein, domain, name, length, score, int(cells["sstart"]), start, "".join(letters)
+        protein, domain, name, length, score, first, start, "".join(letters), description
     )
 
 

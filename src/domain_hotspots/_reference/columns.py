@@ -1,6 +1,8 @@
 """Walking the alignments, to find the domain column of every aligned residue."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -9,11 +11,13 @@ from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._reference.alignments import Alignment, read_alignments, write_alignments
+from domain_hotspots._reference.clans import read_descriptions
 
 
 def index_columns(
     tables: Sequence[StrPath],
     proteins: StrPath,
+    clans: StrPath | None = None,
     *,
     alignments: StrPath,
     domains: StrPath,
@@ -28,13 +32,15 @@ def index_columns(
             f"{', '.join(map(str, tables))}: no domain lies in any protein of the proteome. "
             "Check that both name proteins alike, and are of one species."
         )
+    described = read_descriptions(clans) if clans else {}
+    described |= {hit.domain: hit.description for hit in hits if hit.description}
     hits = sorted(set(hits), key=lambda hit: (hit.domain, hit.protein, hit.protein_start))
+    if described:
+        hits = [replace(hit, description=described.get(hit.domain, "")) for hit in hits]
     write_alignments(hits, alignments)
-    models = {hit.domain: (hit.domain, hit.domain_name, hit.model_length) for hit in hits}
-    write_parquet(
-        pd.DataFrame(list(models.values()), columns=["domain", "domain_name", "model_length"]),
-        domains,
-    )
+    names = ["domain", "domain_name", "model_length", "description"]
+    models = {hit.domain: hit for hit in hits}.values()
+    write_parquet(pd.DataFrame(map(attrgetter(*names), models), columns=names), domains)
     write_parquet(walk(hits), columns)
 
 

@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass
 
-from domain_hotspots._errors import UserError
+from domain_hotspots._errors import report_odd_records
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reference.fasta import read_protein_fasta
 
 _UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
 # As UniProt, Ensembl and NCBI write it.
 _GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
+# Ensembl labels the name. The others put it after the id, before any key or bracket.
+_DESCRIPTION = re.compile(r"(?:.*\sdescription:|\S+\s(?!pep\b))(.*?)(?:\b\w+=|\[[^[]*\]$|$)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +19,7 @@ class Protein:
     accession: str
     gene: str | None
     sequence: str
+    description: str | None = None
 
 
 def accession_of(header: str) -> str:
@@ -27,9 +30,19 @@ def accession_of(header: str) -> str:
 def read_proteome(path: StrPath) -> list[Protein]:
     """Read a FASTA file in its own order."""
     proteins: dict[str, Protein] = {}
-    for header, sequence in read_protein_fasta(path):
+    records, odd = read_protein_fasta(path), []
+    for header, sequence in records:
         accession, gene = accession_of(header), _GENE.search(header)
         if accession in proteins:
-            raise UserError(f"{path} holds {accession} twice. Give each protein its own name.")
-        proteins[accession] = Protein(accession, gene[1] if gene else None, sequence)
+            odd.append(f"{accession} is there twice, and only its first record is used")
+        else:
+            proteins[accession] = Protein(
+                accession, gene[1] if gene else None, sequence, _description(header)
+            )
+    report_odd_records(path, odd, len(records))
     return list(proteins.values())
+
+
+def _description(header: str) -> str | None:
+    found = _DESCRIPTION.match(header)
+    return (found[1].strip(" [") or None) if found else None

@@ -1,125 +1,216 @@
-"""Searching the proteome with HMMER profiles, in shards."""
+"""Searching the proteome with HMMER profiles.
+
+A protein is aligned to the profiles that a list gives it, or to all if the list does not cover it.
+Neither a bit score nor a p-value depends on what else was searched, so a pair gives the same hits
+either way. The profiles are dealt into parts, and the cache keeps each part's hits.
+"""
 
 import hashlib
 import json
 import logging
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict
+from functools import cache as once
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pyhmmer
 from pyhmmer.easel import Alphabet, DigitalSequenceBlock, TextSequence
-from pyhmmer.plan7 import HMM, HMMFile, TopHits
+from pyhmmer.plan7 import HMM, Pipeline
 
-from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import StrPath, atomic, write_text
+from domain_hotspots._errors import report_odd_records
+from domain_hotspots._job import NOTE
+from domain_hotspots._output.atomic import StrPath, read_json, write_text
 from domain_hotspots._output.cache import cached
 from domain_hotspots._output.checksums import sha256_of
 from domain_hotspots._output.progress import progress
-from domain_hotspots._reference.alignments import Alignment, unversioned
+from domain_hotspots._reference.alignments import Alignment
+from domain_hotspots._reference.profiles import names_of, parse, read_pairs, read_profiles
 from domain_hotspots._reference.proteome import read_proteome
+from domain_hotspots._sources.reference import present
 
 logger = logging.getLogger(__name__)
 
+# Change this only if the same profiles and proteins would give other hits. Any bytes will do:
+# these are the ones in the keys of the first release, whose caches therefore still serve.
+SEARCH_VERSION = bytes.fromhex("321584b65f4d92df81fb1c37fc0e979ff97f46d9ef549c875c596f6da4b5eba8")
+
 # HMMER refuses longer targets. Titin has 35,000 residues.
 _LONGEST_PROTEIN = 100_000
+# Profile columns times protein residues, on one core. It is only for saying how long to wait.
+_CELLS_A_MINUTE = 4e11
+# Pfam retires a few families with each release, and UniProt's list follows later.
+_UNKNOWN_AT_MOST = 0.05
 
 
-def split_profiles(profiles: StrPath, shards: Sequence[StrPath]) -> None:
-    """Deal the profiles into shards of like cost, which goes with a model's length."""
-    columns = [0] * len(shards)
-    seen: set[str] = set()
-    with ExitStack() as stack:
-        files = [stack.enter_context(stack.enter_context(atomic(s)).open("wb")) for s in shards]
-        for hmm in _read_profiles(profiles):
-            if not hmm.cutoffs.gathering_available():
-                raise UserError(
-                    f"{profiles}: {hmm.name} has no gathering threshold. Add a GA line to it."
-                )
-            if _accession(hmm) in seen:
-                raise UserError(f"{profiles}: {_accession(hmm)} is there twice. Keep one.")
-            seen.add(_accession(hmm))
-            lightest = columns.index(min(columns))
-            hmm.write(files[lightest], binary=True)
-            columns[lightest] += hmm.M
-    logger.info("Dealt %d profiles into %d shards.", len(seen), len(shards))
+def plan_search(
+    profiles: StrPath,
+    proteome: StrPath,
+    pairs: StrPath | None,
+    *,
+    parts: Mapping[str, int],
+    folder: StrPath,
+    plan: StrPath,
+    cache: StrPath | None,
+) -> None:
+    """Deal the profiles into `folder`, unless the cache has the whole search, and write the plan.
+
+    `parts` gives the number of parts for a `listed` and for a `full` search.
+    """
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    pairs = pairs if pairs and present([pairs]) else None
+    count = parts["listed" if pairs else "full"]
+    key = _key(profiles, proteome, *[pairs] if pairs else [])
+    stored = Path(cache, "searches", "plans", f"{key}-{count}.json") if cache else None
+    made = read_json(stored) if stored and stored.exists() else None
+    if not (cache and made and all(_entry(cache, part).exists() for part in made["parts"])):
+        made = _deal(profiles, proteome, pairs, count, Path(folder))
+        waiting = [not (cache and _entry(cache, part).exists()) for part in made["parts"]]
+        if (minutes := made["cells"] / _CELLS_A_MINUTE * sum(waiting) / count / 2) > 5:
+            logger.info(
+                "%s%s proteins are searched with every profile: about %d minutes on two cores.",
+                *(NOTE, f"{made['search']['proteins_in_full']:,}", minutes),
+            )
+        if stored:
+            write_text(json.dumps(made), stored)
+    _warn_of_gaps(made["search"], pairs)
+    write_text(json.dumps(made), plan)
 
 
 def search_shard(
-    profiles: StrPath, proteome: StrPath, output: StrPath, *, threads: int, cache: StrPath | None
+    plan: StrPath,
+    folder: StrPath,
+    proteome: StrPath,
+    shard: slice,
+    output: StrPath,
+    *,
+    threads: int,
+    cache: StrPath | None,
 ) -> None:
-    """Write every domain that reaches its gathering threshold, with its p-value.
+    """Write every domain that reaches its gathering threshold in some parts, with its p-value."""
+    proteins = once(partial(_searchable, proteome))
 
-    Neither a bit score nor a p-value depends on what else was searched. The cache knows a search
-    by its profiles, its proteins and the code that ran it.
-    """
+    def search(part: Path, path: StrPath) -> None:
+        write_text(json.dumps(_search(part, proteins(), threads)), path)
 
-    def search(path: StrPath) -> None:
-        write_text(json.dumps(_search(profiles, proteome, threads)), path)
-
-    if cache is None:
-        search(output)
-        return
-    key = hashlib.sha256(version("pyhmmer").encode())
-    for path in (__file__, profiles, proteome):
-        key.update(bytes.fromhex(sha256_of(path)))
-    entry = cached(Path(cache, "searches", f"{key.hexdigest()[:32]}.json"), search)
-    write_text(entry.read_text(encoding="utf-8"), output)
+    found = []
+    for number, key in list(enumerate(read_json(plan)["parts"]))[shard]:
+        part = Path(folder, f"{number}.h3m")
+        if cache:
+            found += read_json(cached(_entry(cache, key), partial(search, part)))
+        else:
+            found += _search(part, proteins(), threads)
+    write_text(json.dumps(found), output)
 
 
-def _search(profiles: StrPath, proteome: StrPath, threads: int) -> list[dict[str, Any]]:
-    if not Path(profiles).stat().st_size:
+def _deal(
+    profiles: StrPath, proteome: StrPath, pairs: StrPath | None, count: int, folder: Path
+) -> dict[str, Any]:
+    """Write parts of like cost, which goes with a model's length and that of its proteins."""
+    lengths = {name: len(sequence) for name, sequence in _searchable(proteome).items()}
+    known = read_pairs(pairs, lengths) if pairs else {}
+    unlisted = [protein for protein in lengths if protein not in known]
+    in_full = sum(map(lengths.__getitem__, unlisted))
+    members = defaultdict(set)
+    for protein, domains in known.items():
+        for domain in domains:
+            members[domain].add(protein)
+
+    paths = [folder / f"{number}.h3m" for number in range(count)]
+    cells = [0] * count
+    listed: list[dict[str, list[str]]] = [{} for _ in paths]
+    descriptions, unknown = {}, set(members)
+    with ExitStack() as stack:
+        files = [stack.enter_context(path.open("wb")) for path in paths]
+        for hmm in read_profiles(profiles, None if unlisted else members):
+            accession, name = names_of(hmm)
+            own = sorted({*members.get(accession, ()), *members.get(name, ())})
+            lightest = cells.index(min(cells))
+            hmm.write(files[lightest], binary=True)
+            cells[lightest] += hmm.M * (in_full + sum(map(lengths.__getitem__, own)))
+            listed[lightest][accession] = own
+            descriptions[accession] = hmm.description or ""
+            unknown -= {accession, name}
+
+    keys = []
+    for path, own_proteins in zip(paths, listed, strict=True):
+        targets = path.with_suffix(".json")
+        write_text(json.dumps({"listed": own_proteins, "unlisted": unlisted}), targets)
+        keys.append(_key(path, proteome, *[targets] if known else []))
+    logger.info("Dealt %d profiles into %d parts.", len(descriptions), count)
+    search = {
+        "method": "listed" if known else "full",
+        "profiles": len(descriptions),
+        "pairs": sum(len(own) for part in listed for own in part.values()),
+        "pairs_without_profile": sum(len(members[domain]) for domain in unknown),
+        "proteins_listed": len(known),
+        "proteins_in_full": len(unlisted),
+    }
+    return {"search": search, "parts": keys, "cells": sum(cells), "descriptions": descriptions}
+
+
+def _warn_of_gaps(search: Mapping[str, Any], pairs: StrPath | None) -> None:
+    lost = search["pairs_without_profile"]
+    if pairs and not search["proteins_listed"]:
+        logger.warning("%s names no protein of the proteome, so all were searched in full.", pairs)
+    elif lost > _UNKNOWN_AT_MOST * (lost + search["pairs"]):
+        logger.warning(
+            "%s: %d of its %d pairs name a domain that the profiles lack. If the list is for "
+            "another library, set 'search: full'.",
+            *(pairs, lost, lost + search["pairs"]),
+        )
+
+
+def _searchable(proteome: StrPath) -> dict[str, str]:
+    sequences = {protein.accession: protein.sequence for protein in read_proteome(proteome)}
+    usable = {name: each for name, each in sequences.items() if len(each) <= _LONGEST_PROTEIN}
+    odd = [f"{name} is too long to search for domains" for name in sequences if name not in usable]
+    report_odd_records(proteome, odd, len(sequences))
+    return usable
+
+
+def _search(part: Path, sequences: Mapping[str, str], threads: int) -> list[dict[str, Any]]:
+    if not part.stat().st_size:
         return []
-    hmms, found = list(_read_profiles(profiles)), []
-    results = pyhmmer.hmmsearch(
-        hmms, _targets(proteome), cpus=threads, bit_cutoffs="gathering", parallel="queries"
-    )
-    with progress(f"Search {Path(profiles).stem}", len(hmms), "profiles") as advance:
-        for hits in results:
-            found += [{"p_value": p, "hit": asdict(hit)} for p, hit in _domains(hits)]
+    amino, targets = Alphabet.amino(), read_json(part.with_suffix(".json"))
+
+    def digitized(names: Sequence[str]) -> DigitalSequenceBlock:
+        texts = (TextSequence(name=name, sequence=sequences[name]) for name in names)
+        return DigitalSequenceBlock(amino, (text.digitize(amino) for text in texts))
+
+    unlisted = digitized(targets["unlisted"])
+
+    def search(hmm: "HMM[Any]") -> list[dict[str, Any]]:
+        proteins = digitized(targets["listed"][names_of(hmm)[0]])
+        proteins.extend(unlisted)
+        return [{"p_value": p, "hit": asdict(hit)} for p, hit in _domains(hmm, proteins)]
+
+    found = []
+    with (
+        part.open("rb") as file,
+        ThreadPoolExecutor(threads) as pool,
+        progress("Search", len(targets["listed"]), "profiles") as advance,
+    ):
+        for hits in pool.map(search, parse(file, part)):
+            found += hits
             advance(1)
     return found
 
 
-def _read_profiles(path: StrPath) -> Iterator["HMM[Any]"]:
-    try:
-        with HMMFile(path, db=False) as file:
-            yield from file
-    except (ValueError, EOFError) as error:
-        raise UserError(
-            f"{path}: not a whole file of HMMER3 profiles ({error}). Download it again."
-        ) from None
-
-
-def _targets(proteome: StrPath) -> DigitalSequenceBlock:
-    amino = Alphabet.amino()
-    proteins = read_proteome(Path(proteome))
-    for protein in proteins:
-        if len(protein.sequence) > _LONGEST_PROTEIN:
-            raise UserError(f"{proteome}: {protein.accession} is too long for HMMER. Remove it.")
-    return DigitalSequenceBlock(
-        amino,
-        (TextSequence(name=p.accession, sequence=p.sequence).digitize(amino) for p in proteins),
-    )
-
-
-def _accession(hmm: "HMM[Any]") -> str:
-    return unversioned(hmm.accession or hmm.name)
-
-
-def _domains(hits: "TopHits[HMM[Any]]") -> Iterator[tuple[float, Alignment]]:
-    hmm = hits.query
-    for hit in hits.included:
+def _domains(hmm: "HMM[Any]", proteins: DigitalSequenceBlock) -> Iterator[tuple[float, Alignment]]:
+    accession, name = names_of(hmm)
+    for hit in Pipeline(hmm.alphabet, bit_cutoffs="gathering").search_hmm(hmm, proteins).included:
         for domain in hit.domains.included:
             yield (
                 domain.pvalue,
                 Alignment(
                     protein=hit.name,
-                    domain=_accession(hmm),
-                    domain_name=hmm.name,
+                    domain=accession,
+                    domain_name=name,
                     model_length=hmm.M,
                     score=round(domain.score, 1),
                     model_start=domain.alignment.hmm_from,
@@ -127,3 +218,15 @@ def _domains(hits: "TopHits[HMM[Any]]") -> Iterator[tuple[float, Alignment]]:
                     alignment=domain.alignment.target_sequence,
                 ),
             )
+
+
+def _key(*paths: StrPath) -> str:
+    """What the cache knows a search by: the content of its files, and never their place."""
+    key = hashlib.sha256(version("pyhmmer").encode() + SEARCH_VERSION)
+    for path in paths:
+        key.update(bytes.fromhex(sha256_of(path)))
+    return key.hexdigest()[:32]
+
+
+def _entry(cache: StrPath, key: str) -> Path:
+    return Path(cache, "searches", f"{key}.json")

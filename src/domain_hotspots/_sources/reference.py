@@ -1,15 +1,31 @@
 """The reference files that a run uses: the user's, the downloaded ones, or the demo's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from domain_hotspots._errors import UserError
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._sources.remote import Download, Downloads, Kind
 
-HUMAN = ("proteome", "genes", "profiles", "clans", "transcripts")
+HUMAN = ("proteome", "genes", "profiles", "clans", "transcripts", "coding", "pairs", "nested")
 CDD_DATABASE = (".pal", ".rps")
+
+_PFAM = {"profiles": "Pfam-A.hmm.gz", "clans": "Pfam-A.clans.tsv.gz", "nested": "Pfam-A.hmm.dat.gz"}
+_GENCODE = {
+    "transcripts": "pc_translations.fa.gz",
+    "coding": "pc_transcripts.fa.gz",
+    "exons": "annotation.gtf.gz",
+}
+# A run can do without these, so a cache that lacks them still serves where there is no network.
+_WITHOUT = {
+    "pairs": "With no list of each protein's domains, all of Pfam is searched: about 80 minutes "
+    "on two cores, unless the cache has that search.",
+    "nested": "Domains that lie inside another of their clan are left out.",
+    "coding": "The run goes on without these coding sequences.",
+    "exons": "Rows that have only coordinates cannot be translated without these exons.",
+}
 
 
 @dataclass(frozen=True)
@@ -19,8 +35,12 @@ class Reference:
     alignments: str | None = None
     profiles: str | None = None
     clans: str | None = None
+    nested: str | None = None
+    pairs: str | None = None
     transcripts: tuple[str, ...] = ()
     coding: tuple[str, ...] = ()
+    exons: str | None = None
+    """A folder, which has GENCODE's GTF files if a cohort needs them."""
     genome: str | None = None
     annotation: str | None = None
     cdd: str | None = None
@@ -29,13 +49,11 @@ class Reference:
     cdd_superfamilies: str | None = None
 
 
-def resolve_reference(setting: str | Mapping[str, Any], downloads: Downloads) -> Reference:
+def resolve_reference(
+    setting: str | Mapping[str, Any], downloads: Downloads, search: str = "listed"
+) -> Reference:
     """Turn the config's `reference` into paths, and check that the user's files exist."""
-    given = dict.fromkeys(HUMAN, "human") if isinstance(setting, str) else dict(setting)
-    if not given.keys() & {"alignments", "profiles", "cdd"}:
-        raise UserError(
-            "config: 'reference' has no domains. Add 'alignments', 'profiles' or 'cdd'."
-        )
+    given = _complete(setting, search)
     files: dict[str, Any] = {}
     for key, value in given.items():
         if value == "human" and key in HUMAN:
@@ -47,35 +65,75 @@ def resolve_reference(setting: str | Mapping[str, Any], downloads: Downloads) ->
                 _existing(key, name) for name in ([value] if isinstance(value, str) else value)
             ]
         files[key] = tuple(paths) if key in ("transcripts", "coding") else paths[0]
+    downloads.exons = exon_downloads(setting, downloads)
+    if downloads.exons:
+        files["exons"] = str(downloads.folder / "exons")
     if "cdd" in files:
         files.setdefault("cdd_names", _near(files["cdd"], "cddid.tbl*"))
         files.setdefault("cdd_superfamilies", _near(files["cdd"], "family_superfamily_links*"))
     return Reference(**files)
 
 
+def exon_downloads(setting: str | Mapping[str, Any], downloads: Downloads) -> list[Download]:
+    """GENCODE's exons go with its coding sequences, where the user gives no genome."""
+    if isinstance(setting, Mapping):
+        setting = "" if "genome" in setting else setting.get("coding", "")
+    return _human("exons", downloads) if setting == "human" else []
+
+
+def present(paths: Iterable[StrPath]) -> list[StrPath]:
+    """Leave out the empty files that stand for downloads which failed."""
+    return [path for path in paths if Path(path).stat().st_size]
+
+
+def _complete(setting: str | Mapping[str, Any], search: str) -> dict[str, Any]:
+    """Add the files that go with the given ones, and drop those that the run would not use."""
+    given = dict.fromkeys(HUMAN, "human") if isinstance(setting, str) else dict(setting)
+    if not given.keys() & {"alignments", "profiles", "cdd"}:
+        raise UserError(
+            "config: 'reference' has no domains. Add 'alignments', 'profiles' or 'cdd'."
+        )
+    if given.get("profiles") == given.get("proteome") == "human":
+        given.setdefault("pairs", "human")
+    if given.get("clans") == "human":
+        given.setdefault("nested", "human")
+    is_searched = "profiles" in given and "alignments" not in given
+    if not is_searched:
+        given.pop("nested", None)
+    if not is_searched or search == "full":
+        given.pop("pairs", None)
+    return given
+
+
 def _human(key: str, downloads: Downloads) -> list[Download]:
+    without = _WITHOUT.get(key)
+
     def listed(what: str, folder: str, name: str, checksums: str, release: str | None) -> Download:
-        return Download(Kind.FILE, what, f"{folder}/{name}", None, f"{folder}/{checksums}", release)
+        url = f"{folder}/{name}"
+        return Download(Kind.FILE, what, url, None, f"{folder}/{checksums}", release, without)
 
     if key == "genes":
         return [Download(Kind.FILE, "HGNC", downloads.url("hgnc"))]
+    if key == "pairs":
+        return [
+            Download(Kind.PAIRS, "uniprot_pfam.tsv.gz", downloads.url("pairs"), without=without)
+        ]
     if key == "proteome":
         name = "UP000005640_9606.fasta.gz"
         return [listed("UniProt", downloads.url("uniprot"), name, "RELEASE.metalink", None)]
-    if key == "transcripts":
+    if key in _GENCODE:
         return [
             listed(
                 "GENCODE",
                 downloads.url("gencode", f"release_{release}"),
-                f"gencode.v{release}.pc_translations.fa.gz",
+                f"gencode.v{release}.{_GENCODE[key]}",
                 "MD5SUMS",
                 str(release),
             )
             for release in downloads.settings["gencode_releases"]
         ]
     pfam = f"{downloads.settings['pfam_release']:.1f}"
-    name = "Pfam-A.hmm.gz" if key == "profiles" else "Pfam-A.clans.tsv.gz"
-    return [listed("Pfam", downloads.url("pfam", f"Pfam{pfam}"), name, "md5_checksums", pfam)]
+    return [listed("Pfam", downloads.url("pfam", f"Pfam{pfam}"), _PFAM[key], "md5_checksums", pfam)]
 
 
 def _cdd(name: str) -> str:

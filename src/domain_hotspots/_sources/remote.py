@@ -12,6 +12,7 @@ from urllib.parse import unquote, urlsplit
 
 class Kind(StrEnum):
     FILE = "file"
+    PAIRS = "pairs"
     CANCER_TYPES = "cancer_types"
     STUDY = "study"
     PROJECT = "project"
@@ -28,11 +29,13 @@ class Download:
     checksums: str | None = None
     """The address of a list of checksums that covers the file."""
     release: str | None = None
+    without: str | None = None
+    """What a run does if the download fails, as a sentence. With None, the run stops."""
 
     @property
     def file_name(self) -> str:
-        is_listing = self.kind in (Kind.CANCER_TYPES, Kind.PROJECT, Kind.MANIFEST)
-        return safe_name(self.what if is_listing else unquote(urlsplit(self.url).path))
+        is_query = self.kind not in (Kind.FILE, Kind.STUDY)
+        return safe_name(self.what if is_query else unquote(urlsplit(self.url).path))
 
     @property
     def name(self) -> str:
@@ -57,6 +60,8 @@ class Downloads:
     settings: Mapping[str, Any]
     folder: Path
     planned: dict[str, Download] = field(default_factory=dict)
+    exons: list[Download] = field(default_factory=list)
+    """These wait until the cohorts have been read, since few need them."""
 
     def url(self, service: str, path: str = "") -> str:
         return f"{self.settings[service].rstrip('/')}/{path}".rstrip("/")
@@ -65,6 +70,19 @@ class Downloads:
         """Plan a download, and return the path at which the workflow will have it."""
         self.planned[download.name] = download
         return self._link(download)
+
+    def __getitem__(self, name: str) -> Download:
+        return (self.planned | {download.name: download for download in self.exons})[name]
+
+    def forget_failures(self) -> None:
+        """Remove the empty files that stand for failed downloads, so that they are tried again."""
+        for link in map(Path, self.links):
+            if link.is_file() and not link.stat().st_size:
+                link.unlink()
+
+    @property
+    def exon_links(self) -> list[str]:
+        return [self._link(download) for download in self.exons]
 
     @property
     def links(self) -> list[str]:

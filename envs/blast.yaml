@@ -1,0 +1,7 @@
+# BLAST+, for the search of a CDD database. It has no Python, so the job runs on Snakemake's own.
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - blast >=2.12,<3
