@@ -2,4 +2,5 @@ from domain_hotspots._counting.count import count_mutations
 from domain_hotspots._job import job
 
 with job(snakemake.log[0]):
-    count_mutations(**snakemake.input, **snakemake.params.settings, **snakemake.output)
+    inputs = {name: path for name, path in snakemake.input.items() if name != "panel_files"}
+    count_mutations(**inputs, **snakemake.params.settings, **snakemake.output)

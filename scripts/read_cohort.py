@@ -10,4 +10,5 @@ with job(snakemake.log[0]):
         [Source(**source) for source in snakemake.params.sources],
         Settings(**snakemake.params.settings),
         snakemake.output.table,
+        snakemake.params.is_whole_run,
     )

@@ -18,28 +18,39 @@ HITS = [
 ROW = {
     "cohort": "A",
     "file": "a.maf",
-    "patient": "p1",
+    "patient": "TCGA-AA-0001",
     "protein": "P1",
     "residue": 4,
     "class": "missense",
     "filter": "PASS",
+    "patient_from": "barcode",
     **dict.fromkeys(["fate", "symbol", "alt_aa", "center", "ref_allele", "alt_allele"]),
+    **dict.fromkeys(["sample", "normal_sample", "panel", "gene", "chromosome", "start"]),
 }
 UNKNOWN = {"protein": None, "residue": None, "fate": "unknown_gene"}
 
 
 def count(folder, changes, classes=("missense",)):
     rows = pd.DataFrame([ROW | change for change in changes], columns=list(ROW))
-    rows.astype(dict.fromkeys(ROW, "str") | {"residue": "Int32"}).to_parquet(folder / "placed")
+    rows.astype(dict.fromkeys(ROW, "str") | {"residue": "Int32", "start": "Int64"}).to_parquet(
+        folder / "placed"
+    )
     walk(HITS).to_parquet(folder / "columns")
     pd.DataFrame({"domain": ["PF1"], "model_length": [4]}).to_parquet(folder / "domains")
     count_mutations(
-        *(folder / name for name in ["placed", "columns", "domains"]),
+        *(folder / name for name in ["placed", "columns", "domains", "domains"]),
+        tables=[],
+        given_panels=[],
+        study_panels=[],
+        infer_patients=True,
         cohorts=["A", "B"],
         classes=classes,
         keep_filters=KEEP,
         min_usable=0.1,
-        **{name: folder / name for name in ["row_fates", "fates", "events", "counts"]},
+        **{
+            name: folder / name
+            for name in ["row_fates", "fates", "events", "counts", "samples", "panels"]
+        },
     )
     write_mutations(*(folder / name for name in ["placed", "row_fates", "mutations"]))
     fates = pd.read_parquet(folder / "mutations")["fate"].tolist()
@@ -109,4 +120,4 @@ def test_no_rows_give_zeros(tmp_path):
 )
 def test_a_cohort_that_almost_vanishes_stops_the_run(tmp_path, fault, reason):
     with pytest.raises(UserError, match=rf"Cohort B \(a.maf\).*{reason}"):
-        count(tmp_path, [{}] * 300 + [fault | {"cohort": "B"}] * 30)
+        count(tmp_path, [fault | {"cohort": "B"}] * 30)

@@ -22,10 +22,22 @@ def read(folder, *sources):
     return pd.read_parquet(folder / "read.parquet")
 
 
-def test_only_tcga_barcodes_are_cut(tmp_path):
-    samples = ["TCGA-AB-1234-01A-11D", "tcga.ab.1234.06", "P-0001234-T01-IM5", "TARGET-20-PA-09A"]
-    patients = read_file(maf(tmp_path / "a.maf", samples))["patient"].to_pylist()
-    assert patients == ["TCGA-AB-1234", "TCGA-AB-1234", *samples[2:]]
+@pytest.mark.parametrize("column", ["Tumor_Sample_Barcode", "patient_id"])
+def test_barcodes_name_their_patient_and_other_ids_stay_whole(tmp_path, column):
+    patients = {
+        "TCGA-AB-1234-01A-11D": "TCGA-AB-1234",
+        "tcga.ab.1234.06": "TCGA-AB-1234",
+        "P-9001234-T01-IM5": "P-9001234",
+        "TARGET-20-PZZZZZ-09A-01D": "TARGET-20-PZZZZZ",
+        "GENIE-ABC-900001-12345": "GENIE-ABC-900001",
+        "GENIE-ABC-900002-unk-1": "GENIE-ABC-900002",
+        "GENIE-MSK-P-9001234-T02-IM6": "GENIE-MSK-P-9001234",
+        **{name: name for name in ["P-12-T01", "P-9001234-2", "TARGET-1", "GENIE-7", "P1-T1"]},
+    }
+    rows = {"Hugo_Symbol": "KRAS", column: list(patients), "HGVSp_Short": "p.G12D"}
+    found = read_file(write_table(tmp_path / "a.maf", rows))
+    assert found["patient"].to_pylist() == list(patients.values())
+    assert found["sample"].to_pylist() == list(patients)
 
 
 def test_a_given_table_comes_before_the_clinical_file_beside_the_mutations(tmp_path):
@@ -36,11 +48,6 @@ def test_a_given_table_comes_before_the_clinical_file_beside_the_mutations(tmp_p
     given = write_table(tmp_path / "given.tsv", [{"sample": "s2", "patient": "q"}])
     assert read_file(path, samples=given)["patient"].to_pylist() == ["p", "q", "s3"]
     assert mutation_files(tmp_path) == [path]
-
-
-def test_samples_called_tumor_in_two_files_are_two_patients(tmp_path):
-    paths = tuple(str(maf(tmp_path / name, ["TUMOR"])) for name in ("a.maf", "b.maf"))
-    assert read(tmp_path, Source("A", "*.maf", paths))["patient"].nunique() == 2
 
 
 @pytest.mark.parametrize("by_table", [False, True])

@@ -1,11 +1,30 @@
+from domain_hotspots._reading.plan import declared, stamps, study_panel_files
+from domain_hotspots._sources.local import given_panel_files
+
+try:
+    PANELS = {
+        "given_panels": given_panel_files(config.get("panels")),
+        "study_panels": study_panel_files(SOURCES, DOWNLOADS.links),
+    }
+except UserError as error:
+    raise WorkflowError(str(error)) from None
+PANEL_INPUTS = [path for paths in PANELS.values() for path in paths]
+PANEL_FILES = [path for path in PANEL_INPUTS if path not in DOWNLOADS.links]
+
+
 rule count_mutations:
     input:
         placed=rules.place_mutations.output.placed,
         columns=rules.index_columns.output.columns,
         domains=rules.index_columns.output.domains,
+        gene_names=rules.index_proteins.output.gene_names,
+        tables=READ_TABLES,
+        panel_files=declared(PANEL_INPUTS),
     output:
         row_fates=WORK / "fates.parquet",
         fates=report(RESULTS / "fates.tsv", "../report/fates.rst", "Quality"),
+        samples=RESULTS / "samples.tsv",
+        panels=RESULTS / "reference" / "panels.parquet",
         events=WORK / "events.parquet",
         counts=WORK / "counts.parquet",
     log:
@@ -17,7 +36,8 @@ rule count_mutations:
         mem_mb=growing(3000),
         runtime=growing(15),
     params:
-        settings=lambda wildcards: {"cohorts": COHORTS, **config["mutations"]},
+        settings=lambda wildcards: {"cohorts": COHORTS, **PANELS, **config["mutations"]},
+        undeclared=lambda wildcards: stamps(PANEL_FILES),
         code=fingerprint("_counting.count"),
     script:
         "../../scripts/count_mutations.py"

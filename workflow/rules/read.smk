@@ -1,4 +1,4 @@
-from domain_hotspots._reading.plan import job_inputs, plan_jobs
+from domain_hotspots._reading.plan import declared, job_inputs, plan_jobs, stamps
 
 READ_JOBS = plan_jobs(SOURCES, slug)
 READ_TABLES = [WORK / "read" / f"{name}.parquet" for name in READ_JOBS]
@@ -6,7 +6,7 @@ READ_TABLES = [WORK / "read" / f"{name}.parquet" for name in READ_JOBS]
 
 rule read_cohort:
     input:
-        files=lambda wildcards: job_inputs(READ_JOBS[wildcards.name]),
+        files=lambda wildcards: declared(job_inputs(READ_JOBS[wildcards.name])),
     output:
         table=WORK / "read" / "{name}.parquet",
     log:
@@ -19,6 +19,8 @@ rule read_cohort:
         runtime=growing(20),
     params:
         sources=lambda wildcards: [asdict(s) for s in READ_JOBS[wildcards.name]],
+        undeclared=lambda wildcards: stamps(job_inputs(READ_JOBS[wildcards.name])),
+        is_whole_run=len(READ_JOBS) == 1,
         settings=lambda wildcards: {
             **config["reading"],
             "needs_change": not (REFERENCE.genome and REFERENCE.annotation),

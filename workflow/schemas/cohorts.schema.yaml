@@ -10,9 +10,12 @@ properties:
     description: A file, folder, glob or URL, gdc:PROJECT, cbioportal:STUDY, or mc3.
     type: string
   samples:
-    description: A table that gives each sample's patient, and columns to select on.
+    description: A table that gives each sample's patient or panel, and columns to select on.
     type: string
   select:
     description: COLUMN=VALUE, to take only those rows of the source.
     type: string
     pattern: "^[^=]+=.+$"
+  panel:
+    description: The gene panel that sequenced the source's samples, or exome.
+    type: string

@@ -11,6 +11,11 @@ properties:
     items: { type: string, minLength: 1 }
   reference:
     $ref: reference.schema.yaml
+  panels:
+    description: Each panel's genes, as a table with panel and gene or as cBioPortal's panel files.
+    type: [string, array]
+    minLength: 1
+    items: { type: string, minLength: 1 }
   results:
     description: The output folder.
     type: string
@@ -39,11 +44,15 @@ properties:
         items: { type: string }
         default: [wga, native_wga_mix, nonpreferredpair, gapfiller]
       min_usable:
-        description: Stop if the filter, or placing, leaves less than this share of a cohort.
+        description: Leave a cohort out if the filter, or placing, leaves less than this share.
         type: number
         minimum: 0
         maximum: 1
         default: 0.1
+      infer_patients:
+        description: Whether samples that share private mutations are taken to be one patient.
+        type: boolean
+        default: true
   fdr:
     description: The false discovery rate of the calibrated catalogue.
     type: number

@@ -20,6 +20,7 @@ class SheetRow:
     source: str
     samples: str | None = None
     select: str | None = None
+    panel: str | None = None
 
 
 def read_sheet(cohorts: str | list[str], schema: Schema) -> list[SheetRow]:
@@ -37,7 +38,7 @@ def read_sheet(cohorts: str | list[str], schema: Schema) -> list[SheetRow]:
     records, others = read_records_and_others(path, required, optional)
     # A sheet may carry notes, but a misspelt `select` would quietly take every row.
     for name in others:
-        if close := difflib.get_close_matches(name.lower(), optional, n=1, cutoff=0.8):
+        if close := difflib.get_close_matches(name.lower(), ["samples", "select"], 1, 0.8):
             raise UserError(f"{cohorts}: unknown column '{name}'. Did you mean '{close[0]}'?")
     rows = []
     for record in records:

@@ -1,63 +1,146 @@
-"""The counting job: fates for all rows, and counts for all columns."""
+"""The counting job: each row's patient, panel and fate, and counts for all columns."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from domain_hotspots._counting.diagnosis import check_cohorts
-from domain_hotspots._counting.fates import passes_filter, settle_fates, tally_fates
+from domain_hotspots._counting.diagnosis import unusable_cohorts
+from domain_hotspots._counting.fates import settle_fates, tally_fates, with_fate
+from domain_hotspots._counting.panels import (
+    Panels,
+    assign_panels,
+    is_off_panel,
+    pool_panels,
+    read_panels,
+)
+from domain_hotspots._counting.patients import find_patients
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet, write_tsv
+from domain_hotspots._reading.cohorts import refused_cohorts
+from domain_hotspots._reading.fates import FATES as READING_FATES
 
 logger = logging.getLogger(__name__)
 
 _EVENT = ["cohort", "patient", "protein", "residue", "symbol", "class", "alt_aa", "center"]
 _ALLELES = ["ref_allele", "alt_allele"]
-_TEXT = [name for name in [*_EVENT, *_ALLELES, "file", "filter", "fate"] if name != "residue"]
+_SETTLED = ["sample", "patient", "patient_from", "panel", "fate"]
+_NUMBERS = ["residue", "start"]
+_TEXT = [
+    *("cohort", "file", "normal_sample", "gene", "symbol", "protein", "class", "alt_aa"),
+    *("chromosome", "filter", "center", *_ALLELES, *_SETTLED),
+]
+
+
+class Counted(NamedTuple):
+    rows: pd.DataFrame
+    samples: pd.DataFrame
+    panels: pd.DataFrame
 
 
 def count_mutations(
     placed: StrPath,
     columns: StrPath,
     domains: StrPath,
+    gene_names: StrPath,
+    tables: Sequence[StrPath],
     *,
     cohorts: Collection[str],
+    given_panels: Sequence[StrPath],
+    study_panels: Sequence[StrPath],
     classes: Collection[str],
     keep_filters: Collection[str],
     min_usable: float,
+    infer_patients: bool,
     row_fates: StrPath,
     fates: StrPath,
+    samples: StrPath,
+    panels: StrPath,
     events: StrPath,
     counts: StrPath,
 ) -> None:
-    rows = pq.read_table(placed, columns=[*_TEXT, "residue"], read_dictionary=_TEXT).to_pandas(
-        types_mapper={pa.int32(): pd.Int32Dtype()}.get, ignore_metadata=True
+    nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
+    rows = pq.read_table(placed, columns=[*_TEXT, *_NUMBERS], read_dictionary=_TEXT).to_pandas(
+        types_mapper=nullable.get, ignore_metadata=True
     )
     aligned = pd.read_parquet(columns)
-    check_cohorts(rows, keep_filters, min_usable)
-    write_parquet(list_events(rows, classes, keep_filters), events)
-
-    rows["fate"] = settle_fates(rows, aligned, classes, keep_filters)
-    counted = rows.loc[rows["fate"] == "counted"]
-    logger.info("Counted %d of %d rows.", len(counted), len(rows))
-    write_parquet(count_columns(counted, aligned, pd.read_parquet(domains)), counts)
+    counted = count_rows(
+        rows,
+        aligned,
+        pd.read_parquet(gene_names),
+        cohorts=cohorts,
+        refused=refused_cohorts(tables),
+        given_panels=read_panels(given_panels),
+        study_panels=read_panels(study_panels),
+        classes=classes,
+        keep_filters=keep_filters,
+        min_usable=min_usable,
+        infer_patients=infer_patients,
+    )
+    rows = counted.rows
+    write_parquet(list_events(rows, classes), events)
+    in_columns = rows.loc[rows["fate"] == "counted"]
+    write_parquet(count_columns(in_columns, aligned, pd.read_parquet(domains)), counts)
     write_tsv(tally_fates(rows["cohort"], rows["fate"], cohorts), fates)
-    write_parquet(rows[["fate"]], row_fates)
+    write_tsv(counted.samples, samples)
+    write_parquet(counted.panels, panels)
+    write_parquet(rows[_SETTLED], row_fates)
 
 
-def list_events(
-    rows: pd.DataFrame, classes: Collection[str], keep: Collection[str]
-) -> pd.DataFrame:
+def count_rows(
+    rows: pd.DataFrame,
+    aligned: pd.DataFrame,
+    gene_names: pd.DataFrame,
+    *,
+    cohorts: Collection[str],
+    refused: Mapping[str, str],
+    given_panels: Panels,
+    study_panels: Panels,
+    classes: Collection[str],
+    keep_filters: Collection[str],
+    min_usable: float,
+    infer_patients: bool,
+) -> Counted:
+    """Settle the placed rows' `sample`, `patient`, `patient_from`, `panel` and `fate`."""
+    unusable = unusable_cohorts(rows, cohorts, refused, keep_filters, min_usable)
+    # The few rows of such a cohort that found a residue may have done so by chance.
+    rows = with_fate(rows, rows["cohort"].isin(unusable) & rows["fate"].isna(), "unusable_cohort")
+    rows = find_patients(rows, keep_filters, infer_patients)
+    rows, panels = assign_panels(rows, given_panels, study_panels, gene_names)
+    samples = list_samples(rows.loc[~rows["cohort"].isin(unusable)] if unusable else rows)
+    rows, panels = pool_panels(rows, panels)
+    rows = with_fate(rows, is_off_panel(rows, panels), "off_panel")
+    rows["fate"] = settle_fates(rows, aligned, classes, keep_filters)
+    logger.info("Counted %d of %d rows.", (rows["fate"] == "counted").sum(), len(rows))
+    return Counted(rows, samples, panels)
+
+
+def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
+    """samples.tsv: a row for each sample with a somatic call."""
+    keys = ["cohort", "sample", "patient"]
+    listed = rows.loc[~rows["fate"].isin(READING_FATES), [*keys, "panel", "patient_from", "file"]]
+    listed = listed.drop_duplicates().astype("str").sort_values([*keys, "panel", "file"])
+    samples = listed.drop_duplicates(keys).set_index(keys).rename(columns={"file": "files"})
+    for name, column, separator in (("panel", "panel", "+"), ("file", "files", "; ")):
+        values = listed[[*keys, name]].dropna().drop_duplicates().sort_values(name)
+        several = values.loc[values.duplicated(keys, keep=False)]
+        joined = several.groupby(keys)[name].agg(separator.join)
+        samples.loc[joined.index, column] = joined
+    return samples.reset_index()
+
+
+def list_events(rows: pd.DataFrame, classes: Collection[str]) -> pd.DataFrame:
     """One row per track, cohort, patient and residue, within a domain or not.
 
     The track is `counted` for the chosen classes, and `silent` for the control. A patient may
     be in several cohorts: `pooled` marks the row that stands for them when cohorts are pooled.
     """
-    usable = rows["residue"].notna() & rows["fate"].isna() & passes_filter(rows, keep)
+    placed = ["counted", "duplicate", "outside_domain", "domain_insertion", "other_class"]
+    usable = rows["residue"].notna() & rows["fate"].isin(placed)
     tracks = []
     for code, members in enumerate([classes, ["silent"]]):
         track = rows.loc[usable & rows["class"].isin(members), _EVENT + _ALLELES]

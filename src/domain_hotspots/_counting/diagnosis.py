@@ -1,12 +1,14 @@
-"""Stopping at a cohort of which almost nothing is usable, and naming the likely reason."""
+"""Finding the cohorts of which almost nothing is usable, and naming the likely reason."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
 from domain_hotspots._counting.fates import FATES, passes_filter
 from domain_hotspots._errors import UserError
+from domain_hotspots._reading.fates import Fate
+from domain_hotspots._tables.table import show_names
 
 logger = logging.getLogger(__name__)
 
@@ -14,7 +16,8 @@ logger = logging.getLogger(__name__)
 _ENOUGH_ROWS = 20
 _WARN_BELOW = 0.8
 # These rows were set aside on purpose.
-_EXPECTED = ["other_transcript", "not_selected"]
+_EXPECTED = [Fate.OTHER_TRANSCRIPT, Fate.NOT_SELECTED]
+_JUDGED = ["class", "filter", "residue", "fate"]
 
 _CURES = {
     "outside_genome": "Is 'reference.genome' whole, and of the file's species?",
@@ -26,21 +29,42 @@ _CURES = {
 }
 
 
-def check_cohorts(rows: pd.DataFrame, keep: Collection[str], min_usable: float) -> None:
-    """Raise an error that names every cohort with less than `min_usable` left after a step."""
-    faults = []
-    rows = rows.loc[~rows["fate"].isin(_EXPECTED)]
+def unusable_cohorts(
+    rows: pd.DataFrame,
+    cohorts: Collection[str],
+    refused: Mapping[str, str],
+    keep: Collection[str],
+    min_usable: float,
+) -> list[str]:
+    """Warn of each cohort that is `refused`, or has less than `min_usable` left after a step.
+
+    Raise an error instead if no other cohort is usable.
+    """
+    present = set(rows["cohort"].unique())
+    if partly := sorted(present & refused.keys()):
+        raise UserError(refused[partly[0]])
+    faults = {cohort: f"Cohort {cohort}: {reason}" for cohort, reason in refused.items()}
+    has_usable = False
+    rows = rows.loc[~rows["fate"].isin(_EXPECTED), ["cohort", "file", *_JUDGED]]
     for cohort, own in rows.groupby("cohort", observed=True):
         share, reason = _worst_step(own, keep)
         files = own["file"].unique()
         where = f"{files[0]} and {len(files) - 1} more" if len(files) > 1 else files[0]
         message = f"Cohort {cohort} ({where}): {reason}"
         if share < min_usable and len(own) >= _ENOUGH_ROWS:
-            faults.append(message)
-        elif share < _WARN_BELOW:
+            faults[str(cohort)] = message
+            continue
+        has_usable |= share > 0
+        if share < _WARN_BELOW:
             logger.warning("%s", message)
-    if faults:
-        raise UserError("\n".join([*faults, "To go on regardless, set 'mutations.min_usable: 0'."]))
+    if faults and not has_usable:
+        way_on = ["To go on regardless, set 'mutations.min_usable: 0'."]
+        raise UserError("\n".join([*faults.values(), *way_on * (len(faults) > len(refused))]))
+    for message in faults.values():
+        logger.warning("%s The run goes on without this cohort.", message)
+    if empty := [name for name in cohorts if name not in present and name not in refused]:
+        logger.warning("There is no row in the cohort %s.", show_names(empty, 5))
+    return list(faults)
 
 
 def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:

@@ -14,6 +14,8 @@ from domain_hotspots._reading.fates import FATES as READING_FATES
 FATES = {
     **READING_FATES,
     "failed_filter": "FILTER holds a reason that is not in `mutations.keep_filters`",
+    "unusable_cohort": "So little of its cohort is usable that the cohort is left out",
+    "off_panel": "The gene is not on the panel that is stated for the patient",
     "other_class": "Its class is not in `mutations.classes`",
     **PLACING_FATES,
     "outside_domain": "Placed on a residue that lies in no domain",
@@ -26,6 +28,13 @@ FATES = {
 def passes_filter(rows: pd.DataFrame, keep: Collection[str]) -> pd.Series:
     verdicts = rows["filter"].dropna().unique()
     return ~rows["filter"].isin([v for v in verdicts if fails_filter(v, keep)])
+
+
+def with_fate(rows: pd.DataFrame, where: pd.Series | np.ndarray, fate: str) -> pd.DataFrame:
+    """Give `fate` to the rows in `where`."""
+    fates = rows["fate"].astype("category")
+    fates = fates.cat.set_categories(sorted({*fates.cat.categories, str(fate)}))
+    return rows.assign(fate=fates.mask(where, str(fate)))
 
 
 def settle_fates(
@@ -41,6 +50,8 @@ def settle_fates(
     for fate in READING_FATES:
         settle(fate, rows["fate"] == fate)
     settle("failed_filter", ~passes_filter(rows, keep))
+    for fate in ("unusable_cohort", "off_panel"):
+        settle(fate, rows["fate"] == fate)
     # A row with no class is one that had only coordinates, and placing has said what went wrong.
     settle("other_class", ~rows["class"].isin(classes) & rows["class"].notna())
     for fate in PLACING_FATES:

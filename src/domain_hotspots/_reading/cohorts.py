@@ -1,10 +1,14 @@
-"""A read job: the sources of a cohort, or of a file split into cohorts, into one Parquet file."""
+"""A read job: the sources of some cohorts, file by file, into one Parquet file."""
 
 import json
 import logging
-import os
-from collections.abc import Iterator, Sequence
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cache, reduce
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +16,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from domain_hotspots._errors import UserError
+from domain_hotspots._job import INFERRED
 from domain_hotspots._output.atomic import StrPath, atomic
 from domain_hotspots._output.checksums import describe_file
 from domain_hotspots._reading.arrays import with_column
 from domain_hotspots._reading.fates import NO_COHORT, Fate
-from domain_hotspots._reading.files import ParsedFile, labelled, parse_file, sample_tables
-from domain_hotspots._reading.patients import assign_patients, read_sample_table, set_apart
+from domain_hotspots._reading.files import ParsedFile, labelled, parse_file
+from domain_hotspots._reading.patients import SampleTable, assign_patients, read_sample_table
 from domain_hotspots._reading.schema import READ_SCHEMA
 from domain_hotspots._reading.selection import Selections
 from domain_hotspots._reading.settings import Settings
-from domain_hotspots._sources.folders import mutation_files
+from domain_hotspots._sources.folders import companion_files, mutation_files
 from domain_hotspots._sources.source import Source
 
 logger = logging.getLogger(__name__)
@@ -29,42 +35,98 @@ logger = logging.getLogger(__name__)
 _GROUP_ROWS = 2**18
 
 
-def read_sources(sources: Sequence[Source], settings: Settings, output: StrPath) -> None:
-    """Write the sources' rows as READ_SCHEMA, with the files read as JSON under `inputs`."""
-    job = _Job(sources, settings)
+@dataclass
+class _Notes:
+    """All that reading finds besides the rows."""
+
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    refused: dict[str, str] = field(default_factory=dict)
+    """The cohorts of which no file could be read, each with the reason."""
+
+
+def read_sources(
+    sources: Sequence[Source], settings: Settings, output: StrPath, is_whole_run: bool = True
+) -> None:
+    """Write the sources' rows as READ_SCHEMA, with `inputs` and `refused` as JSON metadata."""
+    reader = _Reader(sources, settings)
     with atomic(output) as scratch, pq.ParquetWriter(scratch, READ_SCHEMA) as writer:
-        for group in _row_groups(job.tables()):
-            writer.write_table(group)
-        inputs = json.dumps(list(job.inputs.values()))
-        writer.add_key_value_metadata({"inputs": inputs})
+        with _said_once():
+            for group in _row_groups(reader.tables()):
+                writer.write_table(group)
+        notes = reader.notes
+        if is_whole_run and notes.refused.keys() == {source.cohort for source in sources}:
+            raise UserError("\n".join(dict.fromkeys(notes.refused.values())))
+        writer.add_key_value_metadata(
+            {
+                "inputs": json.dumps(list(notes.inputs.values())),
+                "refused": json.dumps(notes.refused),
+            }
+        )
 
 
-class _Job:
+def read_alone(path: StrPath, settings: Settings, samples: StrPath | None = None) -> pa.Table:
+    """Read a file or a folder as one cohort."""
+    source = Source(str(path), str(path), (str(path),), str(samples) if samples else None)
+    reader = _Reader([source], settings)
+    with _said_once(details=not Path(path).is_dir()):
+        tables = [READ_SCHEMA.empty_table(), *reader.tables()]
+    if reader.notes.refused:
+        raise UserError(reader.notes.refused[source.cohort])
+    return pa.concat_tables(tables)
+
+
+def refused_cohorts(tables: Iterable[StrPath]) -> dict[str, str]:
+    """The cohorts that the read jobs could not read, each with the reason."""
+    return {
+        cohort: reason
+        for table in tables
+        for cohort, reason in json.loads(pq.read_metadata(table).metadata[b"refused"]).items()
+    }
+
+
+class _Reader:
     def __init__(self, sources: Sequence[Source], settings: Settings) -> None:
         self._sources, self._settings = sources, settings
         self._columns = sorted({source.select[0] for source in sources if source.select})
         self._selections = Selections()
-        self._sample_table = cache(lambda path: read_sample_table(path, self._columns))
-        self.inputs: dict[str, dict[str, Any]] = {}
+        self._sample_table = cache(self._read_sample_table)
+        self._companions: dict[Path, list[Path]] = {}
+        self.notes = _Notes()
 
     def tables(self) -> Iterator[pa.Table]:
+        refusals: defaultdict[str, list[str]] = defaultdict(list)
+        readable = set()
         for path, sources in _sources_by_file(self._sources).items():
-            parsed = parse_file(path, self._settings, self._columns)
+            cohorts = dict.fromkeys(source.cohort for source in sources)
+            try:
+                parsed = parse_file(path, self._settings, self._columns)
+            except UserError as error:
+                for cohort in cohorts:
+                    refusals[cohort].append(str(error))
+                continue
+            readable.update(cohorts)
             logger.info("%s: %s, %d rows.", path, parsed.dialect, len(parsed.rows))
             self._record(path, len(parsed.rows), parsed.dialect)
             yield from self._share_out(parsed, path, sources)
+        for cohort, reasons in refusals.items():
+            more = f" {_more_files(len(reasons) - 1)} cannot be read either."
+            self.notes.refused[cohort] = reasons[0] + more * (len(reasons) > 1)
+            # A part of a cohort would pass for the whole.
+            if cohort in readable:
+                raise UserError(self.notes.refused[cohort])
         self._selections.check()
 
     def _share_out(
         self, parsed: ParsedFile, path: str, sources: list[Source]
     ) -> Iterator[pa.Table]:
+        if (folder := Path(path).parent) not in self._companions:
+            self._companions[folder] = companion_files(path)
         masks = []
-        for samples in dict.fromkeys(source.samples for source in sources):
-            tables = [self._sample_table(str(table)) for table in sample_tables(path, samples)]
-            for table in tables:
-                self._record(str(table.path), len(table.by_sample | table.by_patient), "samples")
-            rows = set_apart(assign_patients(parsed.rows, tables, path), os.path.normpath(path))
-            readers = [source for source in sources if source.samples == samples]
+        for samples, panel in dict.fromkeys((source.samples, source.panel) for source in sources):
+            names = [*([samples] if samples else []), *map(str, self._companions[folder])]
+            tables = [self._sample_table(name) for name in names]
+            rows = assign_patients(parsed.rows, tables, path, panel)
+            readers = [each for each in sources if (each.samples, each.panel) == (samples, panel)]
             for cohort, mask in self._selections.masks(readers, rows, parsed.extra, tables, path):
                 masks.append(mask)
                 yield from _slices(rows, mask, cohort, path)
@@ -74,9 +136,46 @@ class _Job:
             fates = pa.repeat(Fate.NOT_SELECTED.value, len(rows))
             yield from _slices(with_column(rows, "fate", fates), left, NO_COHORT, path)
 
+    def _read_sample_table(self, path: str) -> SampleTable:
+        table = read_sample_table(path, self._columns)
+        self._record(path, len(table.by_sample | table.by_patient), "samples")
+        return table
+
     def _record(self, path: str, rows: int, dialect: str) -> None:
-        if path not in self.inputs:
-            self.inputs[path] = describe_file(path) | {"rows": rows, "dialect": dialect}
+        self.notes.inputs.setdefault(path, describe_file(path) | {"rows": rows, "dialect": dialect})
+
+
+@contextmanager
+def _said_once(details: bool = True) -> Iterator[list[tuple[int, str]]]:
+    """Hold back what is logged, and then say once what was said alike of many files.
+
+    The list that this yields gets those warnings and inferences. `details` keeps all the rest.
+    """
+    package, held = logging.getLogger("domain_hotspots"), BufferingHandler(sys.maxsize)
+    before = package.handlers, package.propagate
+    package.handlers, package.propagate = [held], False
+    messages: list[tuple[int, str]] = []
+    try:
+        yield messages
+    finally:
+        package.handlers, package.propagate = before
+        alike: defaultdict[tuple[int, str], dict[str, None]] = defaultdict(dict)
+        for record in held.buffer:
+            text = record.getMessage()
+            # What is said of a file begins with its path.
+            kind = record.msg if record.msg.startswith("%s: ") else text
+            alike[record.levelno, kind][text] = None
+        for (level, _), (first, *others) in alike.items():
+            if level >= INFERRED:
+                more = f" {_more_files(len(others))} had the like." if others else ""
+                messages.append((level, first + more))
+                logger.log(level, "%s", first + more)
+            for text in [first, *others][level >= INFERRED :] if details else []:
+                logger.info("%s", text)
+
+
+def _more_files(count: int) -> str:
+    return "One more file" if count == 1 else f"{count:,} more files"
 
 
 def _sources_by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:
@@ -88,9 +187,8 @@ def _sources_by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:
         for path in map(Path, source.paths):
             for file in mutation_files(path) if path.is_dir() else [path]:
                 # A sample table may lie in the folder whose samples it describes.
-                if file.resolve() not in tables or source.paths == (str(file),):
-                    name = names.setdefault(file.resolve(), str(file))
-                    holders.setdefault(name, []).append(source)
+                if (real := file.resolve()) not in tables or source.paths == (str(file),):
+                    holders.setdefault(names.setdefault(real, str(file)), []).append(source)
     return holders
 
 
@@ -100,7 +198,7 @@ def _slices(rows: pa.Table, mask: pa.Array, cohort: str, path: str) -> Iterator[
         yield labelled(chosen.slice(start, _GROUP_ROWS), cohort, path)
 
 
-def _row_groups(tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
+def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
     """Gather small tables, since a row group for each of a thousand files is slow to read."""
     pending: list[pa.Table] = []
     size = 0

@@ -1,31 +1,62 @@
-"""Whose sample is it: TCGA barcodes, sample tables, and ids that name nobody."""
+"""What is stated of a sample: its patient and its panel, by a table, a column or a barcode."""
 
 import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, partial
+from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._reading.arrays import blank, map_distinct, with_column, with_fate
+from domain_hotspots._reading.arrays import TEXT, map_distinct, whole, with_column, with_fate
 from domain_hotspots._reading.fates import Fate
+from domain_hotspots._reading.sample_names import (
+    UNNAMED,
+    barcode_patient,
+    is_placeholder,
+    names_in_path,
+    patient_of,
+    shorter_barcodes,
+    tcga_patient,
+)
+from domain_hotspots._sources.folders import companion_files, is_panel_matrix
 from domain_hotspots._tables.records import read_records
 from domain_hotspots._tables.table import fold, show_names
 
 logger = logging.getLogger(__name__)
 
-UNNAMED = "unnamed"
-_BARCODE = re.compile(r"TCGA[-._]([A-Z0-9]{2})[-._]([A-Z0-9]{4})(?:[-._].*)?", re.IGNORECASE)
-_BARCODE_LENGTHS = (28, 20, 16, 15, 12)
-_PLACEHOLDER = re.compile(
-    rf"_*(unknown|{UNNAMED}|tumou?r|primary|sample|default|t)_*|tumou?r[-_ ]?(sample|dna)",
-    re.IGNORECASE,
-)
+EXOME = "exome"
+_WHOLE = re.compile(r"w[exg]s|(whole[-_ ]?)?(exome|genome)", re.IGNORECASE)
+_NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null")
 _SAMPLE_COLUMNS = ("sample", "sample_id", "tumor_sample_barcode")
 _PATIENT_COLUMNS = ("patient", "patient_id")
+_PANEL_COLUMNS = ("panel", "gene_panel", "seq_assay_id")
+
+
+class PatientFrom(StrEnum):
+    """How a sample's patient was found."""
+
+    SAMPLES_TABLE = "samples_table"
+    CLINICAL_FILE = "clinical_file"
+    PATIENT_COLUMN = "patient_column"
+    BARCODE = "barcode"
+    SHARED_NORMAL = "shared_normal"
+    SHARED_MUTATIONS = "shared_mutations"
+    FILE_NAME = "file_name"
+    SAMPLE_ID = "sample_id"
+
+
+STATED = (
+    PatientFrom.SAMPLES_TABLE,
+    PatientFrom.CLINICAL_FILE,
+    PatientFrom.PATIENT_COLUMN,
+    PatientFrom.BARCODE,
+)
 
 
 @dataclass(frozen=True)
@@ -33,82 +64,132 @@ class SampleTable:
     """A table of samples or patients. Each maps its ids to their rows."""
 
     path: StrPath
+    is_of_study: bool
+    """Whether it came with a cBioPortal or GENIE study, and is not the user's own."""
     by_sample: dict[str, dict[str, str]]
     by_patient: dict[str, dict[str, str]]
 
-    def of_sample(self, sample: str, column: str) -> str | None:
+    def of_sample(self, sample: str, column: str, aliases: Sequence[str] = ()) -> str | None:
         """A TCGA aliquot is also found under the shorter barcodes that it begins with."""
-        names = [sample]
-        if _BARCODE.fullmatch(sample):
-            names += [sample.upper()[:length] for length in _BARCODE_LENGTHS]
+        names = [sample, *shorter_barcodes(sample), *aliases]
         row = next((self.by_sample[name] for name in names if name in self.by_sample), {})
         return row.get(column) or None
 
     def of_patient(self, patient: str, column: str) -> str | None:
         return self.by_patient.get(patient, {}).get(column) or None
 
+    @cached_property
+    def gives_patients(self) -> bool:
+        return any(row["patient"] for row in self.by_sample.values())
+
 
 def read_sample_table(path: StrPath, columns: Sequence[str] = ()) -> SampleTable:
-    """Read the ids, and those of `columns` that the table has."""
-    ids = (*_SAMPLE_COLUMNS, *_PATIENT_COLUMNS)
-    table = SampleTable(path, {}, {})
-    for line, fields in read_records(path, (), (*ids, *columns)):
-        sample = next(filter(None, map(fields.get, _SAMPLE_COLUMNS)), "")
-        patient = next(filter(None, map(fields.get, _PATIENT_COLUMNS)), "")
-        row = {fold(name): fields[name] for name in columns} | {"patient": patient_of(patient)}
+    """Read the ids, the panels, and those of `columns` that the table has."""
+    panel_columns = ("mutations",) if is_panel_matrix(path) else _PANEL_COLUMNS
+    wanted = (*_SAMPLE_COLUMNS, *_PATIENT_COLUMNS, *panel_columns, *columns)
+    table = SampleTable(path, Path(path) in companion_files(path), {}, {})
+    for line, fields in read_records(path, (), wanted):
+        sample, patient, panel = (
+            next((fields[name] for name in names if fields[name].lower() not in _NO_VALUE), "")
+            for names in (_SAMPLE_COLUMNS, _PATIENT_COLUMNS, panel_columns)
+        )
+        row = {"panel": panel} | {fold(name): fields[name] for name in columns}
+        row["patient"] = patient_of(patient)
         key, index = (sample, table.by_sample) if sample else (row["patient"], table.by_patient)
         if key and index.setdefault(key, row) != row:
             raise UserError(
                 f"{path}, line {line}: {key} is listed before, with other values. Keep one row."
             )
+    if not table.is_of_study and not table.by_sample and not table.by_patient:
+        raise UserError(f"{path}: lists no sample. It needs a column 'sample', and a row for each.")
     return table
 
 
-def patient_of(name: str) -> str:
-    """A TCGA barcode cut to its patient. Any other id is left whole."""
-    return _tcga_patient(name) or name
+def assign_patients(
+    rows: pa.Table, tables: Sequence[SampleTable], path: StrPath, panel: str | None = None
+) -> pa.Table:
+    """Fill `patient`, `patient_from` and `panel`. `panel` is the one that the sheet states."""
+    # A file with no sample column may still hold samples' barcodes, in its patient column.
+    samples = whole(pc.coalesce(rows["sample"], rows["patient"]))
+    names = samples.fill_null("")
+    ids = pc.binary_join_element_wise(names, whole(rows["patient"]).fill_null(""), "\0")
+    distinct = ids.dictionary_encode()
+    pairs = [text.rpartition("\0")[::2] for text in distinct.dictionary.to_pylist()]
+    named = sorted({sample for sample, _ in pairs if sample})
+    # A caller's default name is in no table, but the name of the file may be.
+    aliases = names_in_path(path) if tables and len(named) <= 1 else []
+
+    found = []
+    for sample, stated in pairs:
+        if not sample and named:
+            found.append((None, None, None))
+            continue
+        patient, how = _patient(sample or UNNAMED, stated, tables, aliases)
+        found.append((patient, str(how), _panel(sample, patient, tables, aliases, panel)))
+    for index, name in enumerate(("patient", "patient_from", "panel")):
+        cells = pa.array([each[index] for each in found], TEXT)
+        rows = with_column(rows, name, cells.take(distinct.indices))
+    for table in tables:
+        _warn_of_unlisted(named, table, aliases, path)
+    rows = with_column(rows, "sample", samples)
+    return with_fate(rows, rows["patient"].is_null(), Fate.NO_SAMPLE)
 
 
-def is_placeholder(name: str) -> bool:
-    return bool(_PLACEHOLDER.fullmatch(name))
+def look_up(rows: pa.Table, tables: Sequence[SampleTable], column: str) -> list[pa.Array]:
+    """What each table gives in `column`, for the rows' samples and then for their patients."""
+    return [
+        map_distinct(rows[key], partial(find, column=column))
+        for table in tables
+        for key, find in (("sample", table.of_sample), ("patient", table.of_patient))
+    ]
 
 
-def assign_patients(rows: pa.Table, tables: Sequence[SampleTable], path: StrPath) -> pa.Table:
-    """Fill `patient`: from the first table that knows the sample, a barcode, or the file."""
-    samples = rows["sample"]
-    listed = [_listed_patients(samples, table, path) for table in tables]
-    stated = blank(rows["patient"], map_distinct(rows["patient"], is_placeholder, pa.bool_()))
-    patients = pc.coalesce(
-        *listed,
-        map_distinct(samples, _tcga_patient),
-        map_distinct(stated, patient_of),
-        samples,
+def _patient(
+    sample: str, stated: str, tables: Sequence[SampleTable], aliases: Sequence[str]
+) -> tuple[str, PatientFrom]:
+    for table in tables:
+        if patient := table.of_sample(sample, "patient", aliases):
+            how = PatientFrom.CLINICAL_FILE if table.is_of_study else PatientFrom.SAMPLES_TABLE
+            return patient, how
+    # Beside a TCGA barcode, a patient column holds some portal's own id for the same patient.
+    if patient := tcga_patient(sample):
+        return patient, PatientFrom.BARCODE
+    if stated and not is_placeholder(stated):
+        patient = barcode_patient(stated)
+        return (patient, PatientFrom.BARCODE) if patient else (stated, PatientFrom.PATIENT_COLUMN)
+    if patient := barcode_patient(sample):
+        return patient, PatientFrom.BARCODE
+    return sample, PatientFrom.SAMPLE_ID
+
+
+def _panel(
+    sample: str,
+    patient: str,
+    tables: Sequence[SampleTable],
+    aliases: Sequence[str],
+    of_sheet: str | None,
+) -> str | None:
+    listed = (
+        table.of_sample(sample, "panel", aliases) or table.of_patient(patient, "panel")
+        for table in tables
+        if not (of_sheet and table.is_of_study)
     )
-    if patients.null_count == len(rows):
-        patients = pa.repeat(UNNAMED, len(rows))
-    return with_fate(with_column(rows, "patient", patients), patients.is_null(), Fate.NO_SAMPLE)
+    panel = next(filter(None, listed), of_sheet)
+    if not panel or panel.lower() in _NO_VALUE:
+        return None
+    return EXOME if _WHOLE.fullmatch(panel) else panel
 
 
-def set_apart(rows: pa.Table, path: str) -> pa.Table:
-    """Make each placeholder a patient of this file alone: every caller writes TUMOR."""
-    patients = map_distinct(
-        rows["patient"], lambda name: f"{path}:{name}" if is_placeholder(name) else name
-    )
-    return with_column(rows, "patient", patients)
-
-
-def _listed_patients(samples: pa.Array, table: SampleTable, path: StrPath) -> pa.Array:
-    patients = map_distinct(samples, lambda sample: table.of_sample(sample, "patient"))
-    if any(row["patient"] for row in table.by_sample.values()):
-        unlisted = pc.unique(samples.filter(patients.is_null())).drop_null().to_pylist()
-        if unlisted := [sample for sample in unlisted if not _tcga_patient(sample)]:
-            logger.warning(
-                "%s: %s gives no patient for %d samples (%s). They are read without it.",
-                *(path, table.path, len(unlisted), show_names(unlisted, 3)),
-            )
-    return patients
-
-
-def _tcga_patient(name: str) -> str | None:
-    match = _BARCODE.fullmatch(name)
-    return f"TCGA-{match[1]}-{match[2]}".upper() if match else None
+def _warn_of_unlisted(
+    samples: Sequence[str], table: SampleTable, aliases: Sequence[str], path: StrPath
+) -> None:
+    unlisted = [
+        sample
+        for sample in samples
+        if not table.of_sample(sample, "patient", aliases) and not barcode_patient(sample)
+    ]
+    if unlisted and table.gives_patients:
+        logger.warning(
+            "%s: %s gives no patient for %d samples (%s). They are read without it.",
+            *(path, table.path, len(unlisted), show_names(unlisted, 3)),
+        )

@@ -1,9 +1,10 @@
 """Which read job takes which sources. The Snakefile imports this: standard library only."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from hashlib import sha256
+from pathlib import Path
 
-from domain_hotspots._sources.folders import companion_files
+from domain_hotspots._sources.folders import companion_files, panel_files
 from domain_hotspots._sources.source import Source
 
 
@@ -24,5 +25,36 @@ def job_inputs(sources: Sequence[Source]) -> list[str]:
     """Every file and folder whose change must rerun the job."""
     paths = list(dict.fromkeys(path for source in sources for path in source.paths))
     tables = [source.samples for source in sources if source.samples]
-    tables += [str(companion) for path in paths for companion in companion_files(path)]
+    tables += [
+        str(companion) for path in _one_per_folder(paths) for companion in companion_files(path)
+    ]
     return list(dict.fromkeys([*paths, *tables]))
+
+
+def study_panel_files(sources: Sequence[Source], downloads: Collection[str]) -> list[str]:
+    """The panel files beside the sources, and the folders of downloads that may come with some."""
+    paths = list(dict.fromkeys(path for source in sources for path in source.paths))
+    local = _one_per_folder(path for path in paths if path not in downloads)
+    return [
+        *(str(file) for path in local for file in panel_files(Path(path).parent)),
+        *(path for path in paths if path in downloads and Path(path).parent.name == "folders"),
+    ]
+
+
+def declared(paths: Iterable[str]) -> list[str]:
+    """The paths that can be a rule's `input`. Snakemake takes braces there for wildcards."""
+    return [path for path in paths if not _has_braces(path)]
+
+
+def stamps(paths: Iterable[str]) -> list[tuple[str, int, int]]:
+    """The size and time of the other paths, with which a rule's `params` see them change."""
+    found = {path: Path(path).stat() for path in paths if _has_braces(path)}
+    return [(path, stat.st_size, stat.st_mtime_ns) for path, stat in found.items()]
+
+
+def _has_braces(path: str) -> bool:
+    return "{" in path or "}" in path
+
+
+def _one_per_folder(paths: Iterable[str]) -> list[str]:
+    return list({Path(path).parent: path for path in paths}.values())

@@ -3,14 +3,13 @@
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._reading.arrays import Columns, map_distinct, whole
-from domain_hotspots._reading.patients import SampleTable
+from domain_hotspots._reading.patients import SampleTable, look_up
 from domain_hotspots._sources.source import Source
 from domain_hotspots._tables.table import fold, show_names
 
@@ -69,11 +68,7 @@ def _values(
 ) -> pa.Array:
     if column in extra:
         return extra[column]
-    found = [
-        map_distinct(rows[key], partial(look_up, column=fold(column)))
-        for table in tables
-        for key, look_up in (("sample", table.of_sample), ("patient", table.of_patient))
-    ]
+    found = look_up(rows, tables, fold(column))
     if fold(column) in ("sample", "patient"):
         found = [whole(rows[fold(column)])]
     if found and (values := pc.coalesce(*found)).null_count < len(rows):

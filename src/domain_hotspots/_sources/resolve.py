@@ -22,7 +22,7 @@ _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
 def resolve_sources(rows: list[SheetRow], downloads: Downloads) -> list[Source]:
     sources = []
     for row in rows:
-        source = Source(row.cohort, row.source, (), samples_file(row), _selection(row))
+        source = Source(row.cohort, row.source, (), samples_file(row), _selection(row), row.panel)
         if row.source.lower().partition(":")[0] == "mc3":
             sources += _mc3(row, source, downloads)
         else:
@@ -39,7 +39,7 @@ def _paths(row: SheetRow, downloads: Downloads) -> tuple[str, ...]:
         case "cbioportal":
             study = _checked_name(rest, row).lower()
             download = Download(Kind.STUDY, study, downloads.url("cbioportal", f"{study}.tar.gz"))
-        case "gdc" if "." not in rest and "/" not in rest:
+        case "gdc" if not _is_path(rest, row):
             download = Download(Kind.PROJECT, _project(rest, row), downloads.url("gdc"))
         case "gdc":
             manifest = local_files(replace(row, source=rest))[0]
@@ -68,6 +68,12 @@ def _mc3(row: SheetRow, source: Source, downloads: Downloads) -> list[Source]:
         return [replace(source, select=("project", _cancer_type(code, row)))]
     by_type = [replace(source, cohort=code, select=("project", code)) for code in TCGA_TYPES]
     return [*by_type, replace(source, cohort="UNKNOWN", select=("project", ""))]
+
+
+def _is_path(name: str, row: SheetRow) -> bool:
+    """Whether gdc:NAME names a manifest. A project's id may hold a dot: BEATAML1.0-COHORT."""
+    is_file = any((folder / name).is_file() for folder in (Path(), row.folder))
+    return is_file or bool(re.search(r"[/*?]|\.[A-Za-z]+$", name))
 
 
 def _project(name: str, row: SheetRow) -> str:

@@ -10,3 +10,4 @@ class Source:
     paths: tuple[str, ...]  # Files, or a folder that a download will make.
     samples: str | None = None
     select: tuple[str, str] | None = None  # A column, and the value it must have, or "" for none.
+    panel: str | None = None
