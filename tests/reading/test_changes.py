@@ -19,7 +19,17 @@ PIECES = [*"()_*=?>-:VEX07٣é", "p.", "fs", "del", "ins", "dup", "ext", "Ter", 
         ("p.Sec60R", ("U", 60, "R", "missense")),
         ("p.V27_D29delinsILN", ("V", 27, "I", "missense")),
         ("p.Ser406%3D", ("S", 406, "S", "silent")),
-        ("p.R201", ("R", 201, "R", "silent")),
+        ("p.R201", ("R", 201, None, None)),
+        ("p.G12_G13>DC", ("G", 12, "D", "missense")),
+        ("p.L11_G12delinsLD", ("G", 12, "D", "missense")),
+        ("p.Val600delinsLys", ("V", 600, "K", "missense")),
+        ("L747_P753>S", ("L", 747, None, "inframe")),
+        ("EGFR E746_A750 del", ("E", 746, None, "inframe")),
+        ("p.K80N fs*2", ("K", 80, "N", "frameshift")),
+        ("p.R213Stop", ("R", 213, "*", "nonsense")),
+        ("B2M L15P", ("L", 15, "P", "missense")),
+        ("EGFR exon 19 del", (None,) * 4),
+        ("Ex20ins", (None,) * 4),
         ("p.Q99Ter", ("Q", 99, "*", "nonsense")),
         ("E946X", ("E", 946, "*", "nonsense")),
         ("p.K80Nfs*2", ("K", 80, "N", "frameshift")),
@@ -35,6 +45,20 @@ PIECES = [*"()_*=?>-:VEX07٣é", "p.", "fs", "del", "ins", "dup", "ext", "Ter", 
 )
 def test_the_forms_that_annotators_write(text, expected):
     assert parse_change(text) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("G12D (c.35G>A)", "G12D(c.35G>A)", "c.35G>A (p.G12D)", "c.35G>A p.G12D", "c.35G>A; G12D"),
+        *("p.Gly12Asp/c.35G>A", "c.35G>A/G12D", "c.35G>A (G12D)", "KRAS G12D", "KRAS-G12D"),
+        *("KRAS_G12D", "KRAS:G12D", "KRAS p.G12D", "KRAS (G12D)", "H3F3A G12D", "G12D mutation"),
+        *("p. G12D", "G 12 D", "Gly 12 Asp", "Gly12->Asp", "G12>D", "p.G12D 45%", "G12D (exon 2)"),
+        *("NM_004985.5(KRAS):c.35G>A (p.Gly12Asp)", "p.(Gly12Asp)", "g12d", "KRAS exon 2 G12D"),
+    ],
+)
+def test_a_change_is_found_among_genes_bases_and_remarks(text):
+    assert parse_change(text) == ("G", 12, "D", "missense")
 
 
 @given(st.sampled_from(AMINO_ACIDS), st.integers(1, 40_000), st.sampled_from(AMINO_ACIDS))

@@ -25,6 +25,16 @@ properties:
       build: *column
       filter: *column
       center: *column
+      status: *column
+      tumour_depth: *column
+      tumour_ref_reads: *column
+      tumour_alt_reads: *column
+      tumour_vaf: *column
+      normal_sample: *column
+      normal_depth: *column
+      normal_ref_reads: *column
+      normal_alt_reads: *column
+      population_af: *column
   classes:
     description: A table's own words for the classes of mutation, each with the class it means.
     type: object

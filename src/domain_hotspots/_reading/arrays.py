@@ -1,5 +1,6 @@
 """The few operations on Arrow columns that reading is made of."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -39,15 +40,20 @@ def map_distinct(
     cells: pa.Array, function: Callable[[str], Any], type: pa.DataType = TEXT
 ) -> pa.Array:
     """Call `function` once for each distinct value. Null stays null."""
+    if cells.null_count == len(cells):
+        return pa.nulls(len(cells), type)
     encoded = whole(cells).dictionary_encode()
     results = [function(value) for value in encoded.dictionary.to_pylist()]
     return pa.array(results, type).take(encoded.indices)
 
 
 def integers(cells: pa.Array, type: pa.DataType) -> pa.Array:
-    """Positive whole numbers, also as `1,234` or `1234.0`. Anything else is null."""
-    if not pc.all(pc.ascii_is_decimal(cells), min_count=0).as_py():
-        cells = pc.replace_substring_regex(cells, r"[,. '](\d{3})|\.0$", r"\1")
+    """Positive whole numbers, also as `1,234`, `1234.0` or `1.234E+03`. Anything else is null."""
+    if cells.null_count == len(cells):
+        return pa.nulls(len(cells), type)
+    if not pc.all(pc.ascii_is_decimal(cells)).as_py():
+        odd = blank(cells, pc.ascii_is_decimal(cells))
+        cells = pc.coalesce(map_distinct(odd, _digits), cells)
     digits = 9 if type == pa.int32() else 18
     fits = pc.and_(pc.ascii_is_decimal(cells), pc.less_equal(pc.binary_length(cells), digits))
     values = blank(cells, pc.invert(fits)).cast(type)
@@ -56,6 +62,8 @@ def integers(cells: pa.Array, type: pa.DataType) -> pa.Array:
 
 def numbers(cells: pa.Array) -> pa.Array:
     """Numbers from 0 up, also with a decimal comma. Anything else is null."""
+    if cells.null_count == len(cells):
+        return pa.nulls(len(cells), pa.float32())
     try:
         values = cells.cast(pa.float32())
     except pa.ArrowInvalid:
@@ -102,6 +110,16 @@ def with_fate(table: pa.Table, where: pa.Array, fate: str) -> pa.Table:
     """Give `fate` to the rows in `where` that have none yet."""
     given = pc.if_else(where, str(fate), pa.scalar(None, TEXT))
     return with_column(table, "fate", pc.coalesce(table["fate"], given))
+
+
+def _digits(text: str) -> str | None:
+    if match := re.fullmatch(r"(\d)(?:[.,](\d+))?([eE])\+?(\d\d?)", text):
+        # A spreadsheet's 5.53E+07 has lost digits. R writes 4.7e+07 only where that is shorter.
+        decimals, exponent = match[2] or "", int(match[4])
+        is_whole = exponent <= len(decimals) or (match[3] == "e" and len(text) <= exponent)
+        is_exact = is_whole and len(decimals.rstrip("0")) <= exponent
+        return match[1] + decimals[:exponent].ljust(exponent, "0") if is_exact else None
+    return re.sub(r"[,.'\u2019\s](\d{3})|[.,]00?$", r"\1", text)
 
 
 def _codes(key: pa.Array | Indices) -> Indices:

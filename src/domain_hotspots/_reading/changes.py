@@ -1,6 +1,8 @@
 """Protein changes, in HGVS and in the many forms that annotators write instead."""
 
 import re
+from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -36,6 +38,14 @@ _REPLACEMENT = re.compile(r"(?P<ref>[A-Z*]*|-)>(?P<alt>[A-Z*]*|-)", re.IGNORECAS
 _INDEL = re.compile(r"(?:in_frame_)?(delins|del|ins|dup)(.*)|\[[0-9]+\]", re.IGNORECASE)
 _FRAMESHIFT = re.compile(r"([A-Za-z*]*?)fs(?:(?:\*|Ter|X)?[0-9?]*)", re.IGNORECASE)
 _PREFIX = re.compile(r"(?<![A-Za-z0-9])p\.|^\.|^p(?=[A-Z][a-z]{0,2}[0-9])|^P\.")
+_SEPARATOR = re.compile("[,;|/]")
+_SOLID = re.compile(r"p\.((?:[A-Z0-9_*?>=]|fs|del|ins|dup|splice)+)(?<!STOP)")
+_CODING = re.compile(r"\(?\b[cg]\.[-*\d][^\s/;,]*")
+_EXON = re.compile(r"[A-Z0-9]*(?i:exon|ex\d)|e\d+(del|ins)")
+_CODE = rf"(?:[A-Z*]|(?i:{'|'.join(_LETTERS)}))"
+_START = re.compile(rf"{_CODE}\d+(?:{_CODE}|[=?]|(?:{_CODE}?fs|_|>|del|ins|dup|{_CODE}ext).*)?")
+_CONTINUATION = re.compile(rf"{_CODE}|[=>]|(?:{_CODE}?fs|_|>|ins|delins).*|del|dup|[A-Z]{{2}}")
+_GENE = re.compile(rf"^(?!{_CODE}\d+_)[A-Z][A-Z0-9-]+[-_](?={_CODE}\d+\D)")
 _PLAIN_CODE = "|".join(
     [f"[{_STANDARD}]", *(code.title() for code, letter in _LETTERS.items() if letter in _STANDARD)]
 )
@@ -62,6 +72,8 @@ def parse_changes(cells: pa.Array) -> Columns:
 def parse_change(text: str) -> Change:
     """Read one change. Text that is no protein change gives an empty `Change`, never an error."""
     bare = _bare(text)
+    if _EXON.match(bare):
+        return Change()
     if bare == "=":
         return Change(implied=MutationClass.SILENT)
     match = _HGVS.fullmatch(bare)
@@ -83,7 +95,9 @@ def parse_change(text: str) -> Change:
     if "ext" in rest.lower() or "?" in rest + (match["span"] or ""):
         return Change(first, position, None, MutationClass.OTHER)
     if indel := _INDEL.fullmatch(rest):
-        return _indel(first, position, match["span"], indel)
+        return _indel(first, position, match["span"], (indel[1] or "").lower(), indel[2] or "")
+    if match["span"] and (inserted := re.fullmatch(r">([A-Za-z*]+)", rest)):
+        return _indel(first, position, match["span"], "delins", inserted[1])
     if match["span"]:
         return Change(first, position, None, MutationClass.SILENT) if rest == "=" else Change()
     return _substitution(ref, position, rest)
@@ -104,32 +118,51 @@ def compose_change(positions: str, amino_acids: str) -> str | None:
 
 
 def _bare(text: str) -> str:
-    """The first change in `text`, without its accession, `p.` and parentheses."""
+    """The first change in `text`, without its gene, accession, `p.`, parentheses and remarks."""
+    if match := _SOLID.fullmatch(text):
+        return match[1]
     text = re.sub("%3[Dd]", "=", text).strip()
+    text = re.sub("(?i)stop", "*", re.sub("-+>|\u2192", ">", text))
     prefix = _PREFIX.search(text)
-    text = text[prefix.end() :] if prefix else text.rpartition(":")[2]
-    text = re.sub(r"[()\s]", "", re.split(r"[,;|]", text)[0])
+    text = text[prefix.end() :] if prefix else _CODING.sub("", text).rpartition(":")[2]
+    text = _GENE.sub("", _SEPARATOR.split(text.strip(" (/;,"))[0])
+    before, _, remark = text.partition("(")
+    words = (
+        (before if _START.fullmatch(before.strip()) else f"{before} {remark}")
+        .replace(")", " ")
+        .split()
+    )
+    starts = [n for n, word in enumerate(words) if _START.fullmatch(word)]
+    if starts:  # A gene's symbol, such as B2M, can look like a change, and comes before it.
+        first, *rest = words[starts[0 if prefix else -1] :]
+        words = [first, *takewhile(_CONTINUATION.fullmatch, rest)]
+    text = "".join(words)
     return text.removeprefix("[").removesuffix("]") if text.startswith("[") else text
 
 
 def _substitution(ref: str, position: int, alt: str) -> Change:
     # A lone `e3` is an exon, and a lone number could be anything.
-    if not ref or (not alt and ref.islower()) or not re.fullmatch(r"[A-Za-z*]*|=|>[A-Z*]+", alt):
+    if not ref or (not alt and ref.islower()) or not re.fullmatch(r"[A-Za-z*]*|=|>[A-Za-z*]+", alt):
         return Change()
     ref = _letters(ref, any_case=True)
-    alt = ref if alt in ("", "=") else _letters(alt.lstrip(">"), any_case=True)
+    if not alt:  # V600 names no new residue: only a stated class can say what happened there.
+        return Change(_residue(ref[:1]), position) if set(ref) <= set(_RESIDUES) else Change()
+    alt = ref if alt == "=" else _letters(alt.lstrip(">"), any_case=True)
     if "?" in ref + alt:
         return Change(_residue(ref[:1]), position, None, MutationClass.OTHER)
     return _replaced(ref, position, alt) if set(ref + alt) <= set(_RESIDUES) else Change()
 
 
-def _indel(first: str | None, position: int, span: str | None, indel: re.Match[str]) -> Change:
-    kind, inserted = (indel[1] or "").lower(), _letters(indel[2] or "")
+def _indel(first: str | None, position: int, span: str | None, kind: str, text: str) -> Change:
+    inserted = _letters(text)
     if "ins" in kind and "*" in inserted:
         return Change(first, position, None, MutationClass.NONSENSE)
     if kind == "delins":
         end = int(re.sub(r"[^0-9]", "", span)[:10]) if span else position
         if len(inserted) == end - position + 1 and inserted.isalpha():
+            last = _letters(re.sub(r"[^A-Za-z]", "", span or ""))
+            if first and len(first + last) == len(inserted):  # Every old residue is named.
+                return _replaced(first + last, position, inserted)
             return Change(first, position, _residue(inserted[0]), MutationClass.MISSENSE)
     return Change(first, position, None, MutationClass.INFRAME)
 
@@ -153,6 +186,7 @@ def _replaced(ref: str, position: int, alt: str) -> Change:
     return Change(_residue(ref[kept : kept + 1]), position + kept, new, implied)
 
 
+@lru_cache(maxsize=4096)
 def _letters(text: str, any_case: bool = False) -> str:
     """One-letter codes for a run of one- or three-letter codes."""
     codes = re.findall(r"\*|[^*]{1,3}", text)

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -70,8 +71,9 @@ class Chunks:
             return None
         if '"' in block and parsed.num_rows != block.count("\n") + (not block.endswith("\n")):
             return None
-        firsts = [cell.strip(' "') for cell in pc.unique(parsed["0"]).to_pylist()]
-        if any(not cell or cell[0] == "#" or fold(cell) == self._names[0] for cell in firsts):
+        # A blank row, a comment or a repeated header.
+        odd = rf'(?i)^[ "]*(#|$|\x{{feff}}|{re.sub("[^a-z0-9]+", ".*", self._names[0])}[ "]*$)'
+        if pc.any(pc.match_substring_regex(pc.unique(parsed["0"]), odd)).as_py():
             return None
         columns = {place: whole(parsed[str(place)]) for place in self._places}
         return Chunk(columns, pa.repeat(False, parsed.num_rows))
@@ -114,7 +116,9 @@ class Chunks:
 
     def _is_header(self, cells: list[str]) -> bool:
         names = [fold(cell) for cell in cells]
-        if names == self._names:
+        # ANNOVAR's header may be shorter than its rows.
+        named = [name for name in self._names if not name.startswith("otherinfo")]
+        if [name for name in names if not name.startswith("otherinfo")] == named:
             return True
         if len((set(names) & set(self._names)) - {""}) < 3:
             return False

@@ -34,7 +34,7 @@ class Listing:
 _SAMPLE = ("Tumor_Sample_Barcode", "Tumour_Sample_Barcode", "Sample_ID", "SampleID", "Sample")
 _PATIENT = ("Patient_ID", "PatientID", "Patient", "case_id", "Donor_ID")
 
-_POPULATION_AF = (
+POPULATION_AF = (
     *("gnomAD_AF", "gnomADe_AF", "gnomADg_AF", "gnomAD_exome_AF", "gnomAD_genome_AF"),
     *("gnomAD_exome_ALL", "gnomAD_genome_ALL", "ExAC_AF", "i_ExAC_AF", "ExAC_ALL", "1000G_AF"),
     *("i_1000gp3_AF", "1000gp3_AF", "1000g2015aug_all", "MAX_AF"),
@@ -63,7 +63,14 @@ _EVIDENCE: Fields = {
         *("i_NVarCov", "NormalVarReads_WU", "i_NormalVarReads_WU"),
     ),
     "normal_vaf": ("n_vaf", "normal_vaf"),
-    "population_af": _POPULATION_AF,
+    "population_af": POPULATION_AF,
+    "status": ("Mutation_Status", "Somatic_Status", "Germline_Somatic"),
+    "validation": ("Validation_Status",),
+    "judgement": ("judgement", "i_judgement"),
+    "allele_seen": ("alt_allele_seen", "i_alt_allele_seen"),
+    "normal_allele1": ("Match_Norm_Seq_Allele1",),
+    "normal_allele2": ("Match_Norm_Seq_Allele2",),
+    "dbsnp": ("dbSNP_RS", "avsnp*"),
     "normal_sample": ("Matched_Norm_Sample_Barcode", "Normal_Sample_Barcode", "Normal_ID"),
 }
 _MAF: Fields = {
@@ -92,7 +99,6 @@ _MAF: Fields = {
     "build": ("NCBI_Build",),
     "filter": ("FILTER",),
     "center": ("Center",),
-    "status": ("Mutation_Status",),
 }
 _ONCOTATOR: Fields = {
     **_MAF,
@@ -115,7 +121,7 @@ _DEPMAP: Fields = {
     "tumour_ref_reads": ("RefCount",),
     "tumour_alt_reads": ("AltCount",),
     "tumour_vaf": ("AF",),
-    "population_af": _POPULATION_AF,
+    "population_af": ("GnomadeAF", "GnomadgAF"),
 }
 _ICGC: Fields = {
     "mutation": ("icgc_mutation_id",),
@@ -133,6 +139,7 @@ _ICGC: Fields = {
     "build": ("assembly_version",),
     "tumour_depth": ("total_read_count",),
     "tumour_alt_reads": ("mutant_allele_read_count",),
+    "validation": ("verification_status",),
     "normal_sample": ("matched_icgc_sample_id",),
 }
 _ANNOVAR: Fields = {
@@ -146,6 +153,7 @@ _ANNOVAR: Fields = {
     "ref_allele": ("Ref",),
     "alt_allele": ("Alt",),
     "filter": ("FILTER",),
+    "population_af": (*POPULATION_AF, "gnomad*", "AF_popmax"),
 }
 # The names are VEP's, in its tables and in a VCF's CSQ, then SnpEff's in ANN.
 ANNOTATION: Fields = {
@@ -160,25 +168,81 @@ ANNOTATION: Fields = {
     "mane": ("MANE_SELECT", "MANE"),
     "canonical": ("CANONICAL", "PICK"),
     "biotype": ("BIOTYPE", "Transcript_BioType"),
-    "population_af": (*_POPULATION_AF, "AF"),
+    "population_af": (*POPULATION_AF, "AF"),
+    "dbsnp": ("Existing_variation",),
 }
 _VEP: Fields = {
     **ANNOTATION,
     "mutation": ("Location",),
+    "locus": ("Location",),
     "sample": ("IND", *_SAMPLE),
+    "ref_allele": ("REF_ALLELE",),
     "alt_allele": ("Allele",),
+    "tumour_zygosity": ("ZYG",),
+    "pairs": ("Extra",),
+}
+_COSMIC: Fields = {
+    # The samples' names are those of their papers, and many are just `1`.
+    "sample": ("COSMIC_SAMPLE_ID", "ID_sample", "Sample name"),
+    "patient": ("INDIVIDUAL_ID", "ID_individual", "ID_tumour", "TUMOUR_ID"),
+    "mutation": ("GENOMIC_MUTATION_ID",),
+    "gene": ("GENE_SYMBOL", "Gene name"),
+    "hgnc_id": ("HGNC ID",),
+    "class": ("Mutation Description",),
+    "change": ("Mutation AA", "HGVSP"),
+    "transcript": ("TRANSCRIPT_ACCESSION", "Accession Number"),
+    "chromosome": ("CHROMOSOME",),
+    "start": ("GENOME_START",),
+    "locus": ("HGVSG", "Mutation genome position"),
+    "ref_allele": ("GENOMIC_WT_ALLELE",),
+    "alt_allele": ("GENOMIC_MUT_ALLELE",),
+    "build": ("GRCh",),
+    "status": ("Mutation somatic status",),
 }
 _EVERYDAY: Fields = {
     **_MAF,
-    "sample": (*_SAMPLE, "Sample_Name", "Tumor_ID", "Tumour_ID"),
+    "sample": (*_SAMPLE, "Sample_Name", "Tumor_ID", "Tumour_ID", "Samples", "Sample_IDs"),
     "gene": ("Hugo_Symbol", "Gene_Symbol", "SYMBOL", "Gene_Name", "Gene"),
     "gene_id": ("Gene_ID", *_MAF["gene_id"]),
-    "class": (*_MAF["class"], "Class", "Effect", "Mutation_Type"),
+    "class": (*_MAF["class"], "Class", "Effect", "Mutation_Type", "Sequence_Ontology"),
     "change": (*_MAF["change"], "HGVS.p", "Mutation_AA", "Change"),
-    "start": ("Start_Position", "Start", "Pos"),
-    "ref_allele": ("Reference_Allele", "Ref_Allele", "Ref"),
-    "alt_allele": (*_MAF["alt_allele"], "Alt_Allele", "Alt"),
-    "build": ("NCBI_Build", "Build"),
+    "start": ("Start_Position", "Start", "Pos", "Start_Pos"),
+    "locus": ("HGVSg",),
+    "ref_allele": ("Reference_Allele", "Ref_Allele", "Ref", "Ref_Base", "Reference"),
+    "alt_allele": (
+        *(*_MAF["alt_allele"], "Alt_Allele", "Alt", "Alt_Base", "Variant_Allele", "Mut_Allele"),
+        *("Alternate", "Var", "Mut"),
+    ),
+    "build": ("NCBI_Build", "Build", "Genome_Build", "Assembly"),
+    "status": (*_MAF["status"], "MS", "Variant_Origin", "Origin", "Status"),
+    "tumour_zygosity": ("GT", "Genotype", "Zygosity"),
+    "tumour_vaf": (*_MAF["tumour_vaf"], "Allele_Fraction"),
+}
+# Only beside a chromosome is `Position` not the protein's.
+_BY_POSITION: Fields = {**_EVERYDAY, "start": (*_EVERYDAY["start"], "Position")}
+_DNDSCV: Fields = {**_EVERYDAY, "class": (*_EVERYDAY["class"], "impact")}
+_CBIOPORTAL: Fields = {
+    **_EVERYDAY,
+    "validation": ("VS", "Validation_Status"),
+    "tumour_ref_reads": ("Ref Reads",),
+    "tumour_alt_reads": ("Variant Reads",),
+    "tumour_vaf": ("Allele Freq (T)",),
+    "normal_ref_reads": ("Ref Reads (Normal)", "Ref Reads (N)"),
+    "normal_alt_reads": ("Variant Reads (Normal)", "Variant Reads (N)"),
+    "normal_vaf": ("Allele Freq (N)",),
+}
+_VARSCAN: Fields = {
+    **_BY_POSITION,
+    "tumour_ref_reads": ("tumor_reads1",),
+    "tumour_alt_reads": ("tumor_reads2",),
+    "normal_ref_reads": ("normal_reads1",),
+    "normal_alt_reads": ("normal_reads2",),
+}
+_MUTECT: Fields = {
+    **_BY_POSITION,
+    "chromosome": ("contig",),
+    "sample": ("tumor_name",),
+    "normal_sample": ("normal_name",),
 }
 
 VCF = Dialect("VCF", ("CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"), {})
@@ -198,9 +262,20 @@ DIALECTS = (
     Dialect("ANNOVAR", ("Chr", "Start", "AAChange.*"), _ANNOVAR, needs_sample=False),
     Dialect("VEP", ("Uploaded_variation",), _VEP, needs_sample=False, row_per_transcript=True),
     Dialect("MAF", ("Hugo_Symbol", "Variant_Classification", "Tumor_Sample_Barcode"), _MAF),
+    Dialect("COSMIC", ("COSMIC_SAMPLE_ID",), _COSMIC, row_per_transcript=True),
+    Dialect("COSMIC", ("ID_sample", "Mutation AA"), _COSMIC, row_per_transcript=True),
+    Dialect("COSMIC", ("Accession Number", "Mutation AA"), _COSMIC, row_per_transcript=True),
+    Dialect("cBioPortal download", ("Study of Origin",), _CBIOPORTAL),
+    Dialect("cBioPortal download", ("Sample ID", "Start Pos", "Var"), _CBIOPORTAL),
+    Dialect("dNdScv", ("sampleID", "chr", "pos", "ref", "mut"), _DNDSCV),
+    Dialect("OpenCRAVAT", ("Chrom", "Position", "Ref Base"), _BY_POSITION),
+    Dialect("VarScan", ("chrom", "position", "tumor_reads2"), _VARSCAN, needs_sample=False),
+    Dialect("MuTect", ("contig", "position", "tumor_name"), _MUTECT),
+    *(Dialect("table", (name, "Position"), _BY_POSITION) for name in _MAF["chromosome"]),
     Dialect("table", (), _EVERYDAY),
 )
 
+ANNOVAR_ENTRY = r"^\s*(?P<gene>[^:]+):(?P<transcript>[^:]+):.*(?P<change>p\.[^:]+)"
 LISTINGS = (
     Listing(
         "all_effects",
@@ -212,16 +287,13 @@ LISTINGS = (
         "|/",
         r"^(?P<gene>[^_]+)_(?P<transcript>(?:[NX]M_)?[^_]+)_(?P<class>\w+)_(?P<change>p\..+)",
     ),
-    Listing(
-        "AAChange.*",
-        ",;",
-        r"^\s*(?P<gene>[^:]+):(?P<transcript>[^:]+):.*(?P<change>p\.[^:]+)",
-        holds_the_change=True,
-    ),
+    Listing("AAChange.*", ",;", ANNOVAR_ENTRY, holds_the_change=True),
 )
 
 # What a column mapping may name.
 MAPPABLE = (
     *("sample", "patient", "gene", "gene_id", "class", "change", "ref_aa", "position", "alt_aa"),
     *("transcript", "chromosome", "start", "ref_allele", "alt_allele", "build", "filter", "center"),
+    *("status", "tumour_depth", "tumour_ref_reads", "tumour_alt_reads", "tumour_vaf"),
+    *("normal_sample", "normal_depth", "normal_ref_reads", "normal_alt_reads", "population_af"),
 )

@@ -22,7 +22,7 @@ _SEVERITY = {name.value: rank for rank, name in enumerate(reversed(MutationClass
 _ALTERS_PROTEIN = _SEVERITY[MutationClass.INFRAME]
 
 
-def standing(text: Columns) -> pa.Array:
+def transcript_rank(text: Columns) -> pa.Array:
     """How highly the annotator rates each transcript: MANE, canonical, curated, or none."""
     is_curated = pc.and_(
         pc.equal(text["biotype"], "protein_coding").fill_null(True),
@@ -40,7 +40,7 @@ def choose(owners: Indices, effects: Columns, length: int) -> pa.Array:
     merits = (
         np.minimum(severity, _ALTERS_PROTEIN),
         to_numpy(effects["position"].is_valid()),
-        to_numpy(effects["standing"]),
+        to_numpy(effects["rank"]),
         # A read-through gene or an odd reading frame has few transcripts behind it.
         np.bincount(alike)[alike],
         severity,

@@ -18,16 +18,22 @@ from domain_hotspots._reading.arrays import (
     without,
 )
 from domain_hotspots._reading.changes import compose_change, parse_changes
-from domain_hotspots._reading.classes import classify
+from domain_hotspots._reading.classes import MutationClass, classify, is_vague
 from domain_hotspots._reading.evidence import read_evidence
-from domain_hotspots._reading.fates import Fate
 from domain_hotspots._reading.gene_dates import recover_genes
+from domain_hotspots._reading.somatic import read_statements
 
 _UNKNOWN = ("__UNKNOWN__", "Unknown", "UNKNOWN", "unknown", "-")
 _ALLELES = ("ref_allele", "alt_allele", "other_allele")
-_AS_WRITTEN = ("sample", "listing", "filter", *_ALLELES)
-_NOT_SOMATIC = {"germline", "loh", "wildtype"}
-_BUILDS = {"GRCh37": r"grch37|hg19|b37|hs37|^37\b|^19$", "GRCh38": r"grch38|hg38|b38|hs38|^38\b"}
+_AS_WRITTEN = ("sample", "listing", "filter", *_ALLELES, "normal_allele1", "normal_allele2")
+_COPIED = (
+    *("sample", "patient", "chromosome", "filter", "center", "normal_sample", "patient_from"),
+    "panel",
+)
+_BUILDS = {
+    "GRCh37": r"grch37|hg19|b37|hs37|g1k_v37|assembly19|^37\b|^19$",
+    "GRCh38": r"grch38|hg38|b38|hs38|assembly38|^38\b",
+}
 
 
 def gather(
@@ -37,6 +43,8 @@ def gather(
     text = {}
     for field, found in places.items():
         candidates = [clean(columns[place]) for place in found]
+        if field == "status":  # Here `None` is a word, and not an empty cell.
+            candidates.append(pc.if_else(pc.equal(columns[found[0]], "None"), "none", None))
         if field not in _AS_WRITTEN:
             candidates = [without(cells, *_UNKNOWN) for cells in candidates]
         if field == "gene_id":
@@ -48,47 +56,64 @@ def gather(
 def read_effects(text: Columns, classes: Mapping[str, str]) -> Columns:
     """What a mutation does to one transcript. `classes` holds the user's own words."""
     change, parsed = _change(text)
-    own = {word.casefold(): name for word, name in classes.items()}
-    stated = map_distinct(text["class"], lambda word: own.get(word.casefold()) or classify(word))
+    implied = parsed.pop("implied")
+    named = pc.coalesce(_stated_class(text, classes, implied), implied)
     says_something = pc.or_(text["class"].is_valid(), change.is_valid())
-    unclear = pc.if_else(says_something, "other", pa.scalar(None, TEXT))
-    lengths = pc.extract_regex(text["protein_position"], r"/(?P<length>\d+)$").flatten()[0]
+    unclear = pc.if_else(says_something, MutationClass.OTHER.value, pa.scalar(None, TEXT))
+    # Older annotators write a silent change as p.R201.
+    unchanged = blank(parsed["ref_aa"], pc.not_equal(named, MutationClass.SILENT.value))
+    lengths = map_distinct(text["protein_position"], lambda cell: cell.partition("/")[2])
     return {
         "gene": recover_genes(text["gene"], text["chromosome"]),
         "gene_id": pc.coalesce(text["gene_id"], map_distinct(text["hgnc_id"], _hgnc_id)),
-        "class": pc.coalesce(stated, parsed.pop("implied"), unclear),
+        "class": pc.coalesce(named, unclear),
         "change": change,
         **parsed,
+        "alt_aa": pc.coalesce(parsed["alt_aa"], unchanged),
         "transcript": text["transcript"],
         "protein_length": integers(lengths, pa.int32()),
+        "lacks_new_residue": pc.and_(named.is_null(), parsed["position"].is_valid()),
     }
 
 
-def read_sites(text: Columns) -> Columns:
-    """Where a mutation lies in the genome, and who has it."""
+def read_variants(text: Columns) -> Columns:
+    """Where a variant lies in the genome, who has it, and on what evidence."""
     ref, alt, other = (pc.ascii_upper(text[field]) for field in _ALLELES)
+    # Either of a MAF's two tumour alleles may be the variant.
+    alt = pc.coalesce(blank(alt, same(alt, ref)), other, alt)
+    start = integers(text["start"], pa.int64())
     return {
-        "sample": text["sample"],
-        "patient": text["patient"],
-        "chromosome": text["chromosome"],
-        "start": integers(text["start"], pa.int64()),
+        **{field: text[field] for field in _COPIED},
+        "start": start,
+        "unreadable_start": blank(text["start"], start.is_valid()),
         "ref_allele": ref,
-        # Either of a MAF's two tumour alleles may be the variant.
-        "alt_allele": pc.coalesce(blank(alt, same(alt, ref)), other, alt),
+        "alt_allele": alt,
         "build": map_distinct(text["build"], lambda name: find_build(name) or name),
-        "filter": text["filter"],
-        "center": text["center"],
         **read_evidence(text),
-        "normal_sample": text["normal_sample"],
-        "patient_from": text["patient_from"],
-        "panel": text["panel"],
-        "fate": map_distinct(text["status"], _fate_of_status),
+        **read_statements(text, ref, alt),
     }
 
 
 def find_build(text: str) -> str | None:
     found = [build for build, pattern in _BUILDS.items() if re.search(pattern, text.lower())]
     return found[0] if len(found) == 1 else None
+
+
+def _stated_class(text: Columns, classes: Mapping[str, str], implied: pa.Array) -> pa.Array:
+    """The class that the file names, unless the change tells it better."""
+    own = {word.casefold(): name for word, name in classes.items()}
+    words = text["class"]
+    stated = map_distinct(words, lambda word: own.get(word.casefold()) or classify(word))
+    vague = map_distinct(
+        words, lambda word: word.casefold() not in own and is_vague(word), pa.bool_()
+    )
+    # Bases that are replaced one for one insert and delete nothing.
+    ref, alt = text["ref_allele"], text["alt_allele"]
+    is_swap = pc.and_(
+        pc.equal(pc.binary_length(ref), pc.binary_length(alt)), pc.not_equal(ref, alt)
+    )
+    is_swap = pc.and_(is_swap, pc.equal(stated, MutationClass.INFRAME.value)).fill_null(False)
+    return blank(stated, pc.and_(pc.or_(vague, is_swap), implied.is_valid()))
 
 
 def _change(text: Columns) -> tuple[pa.Array, Columns]:
@@ -118,7 +143,3 @@ def _gene_id(text: str) -> str | None:
 def _hgnc_id(text: str) -> str | None:
     """Older VEP writes a bare number, which would pass for an Entrez id."""
     return _gene_id("HGNC:" + text.upper().removeprefix("HGNC:"))
-
-
-def _fate_of_status(status: str) -> Fate | None:
-    return Fate.NOT_SOMATIC if status.lower() in _NOT_SOMATIC else None

@@ -9,19 +9,24 @@ import pyarrow.compute as pc
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._reading.annovar import widened
 from domain_hotspots._reading.arrays import TEXT, Columns, whole
 from domain_hotspots._reading.chunks import Chunks
 from domain_hotspots._reading.dialects import VCF
 from domain_hotspots._reading.fates import Fate
 from domain_hotspots._reading.gene_dates import DATE_LIKE
-from domain_hotspots._reading.layout import open_mutations
+from domain_hotspots._reading.layout import Layout, open_mutations
 from domain_hotspots._reading.patients import assign_patients, read_sample_table
+from domain_hotspots._reading.sample_lists import pair_individuals, split_sample_lists
 from domain_hotspots._reading.schema import READ_SCHEMA, ROW_SCHEMA
 from domain_hotspots._reading.settings import DEFAULTS, Settings
+from domain_hotspots._reading.somatic import settle_somatic_status, warn_if_germline
 from domain_hotspots._reading.tabular import read_rows
 from domain_hotspots._reading.transcript_rows import keep_one_transcript
+from domain_hotspots._reading.vcf import Vcf, records_as_cells
 from domain_hotspots._sources.folders import companion_files
-from domain_hotspots._tables.table import find_column, show_names
+from domain_hotspots._tables.table import Table, find_column, fold, show_names
+from domain_hotspots._tables.unpacking import check_rows
 
 logger = logging.getLogger(__name__)
 
@@ -55,11 +60,12 @@ def read_file(
 def read_original(path: StrPath, settings: Settings = DEFAULTS) -> pa.Table:
     """Every column of the file as text. Its n-th row is the one that `read_file` calls row n."""
     with open_mutations(path, settings) as (table, layout):
+        if layout.dialect.name == "ANNOVAR":
+            table = widened(table)
         places = range(len(table.names))
         if layout.dialect is VCF:
-            from domain_hotspots._reading.vcf import records_as_cells
-
-            rows = [cells + [""] * (len(places) - len(cells)) for cells in records_as_cells(table)]
+            records = records_as_cells(table, path)
+            rows = [cells + [""] * (len(places) - len(cells)) for cells in records]
             columns = [pa.array([cells[place] for cells in rows], TEXT) for place in places]
         else:
             chunks = list(Chunks(table, places, 0, path))
@@ -68,29 +74,26 @@ def read_original(path: StrPath, settings: Settings = DEFAULTS) -> pa.Table:
 
 
 def parse_file(path: StrPath, settings: Settings, extra: Sequence[str] = ()) -> ParsedFile:
+    """The file's rows, each with the fate that the file alone settles."""
     with open_mutations(path, settings) as (table, layout):
         if layout.dialect is VCF:
-            from domain_hotspots._reading.vcf import Vcf  # Spares other jobs the import of pysam.
-
             vcf = Vcf(table, path)
-            dialect = f"VCF ({vcf.annotation.annotator})" if vcf.annotation else "VCF"
-            rows = _join(vcf.read_rows()).select(ROW_SCHEMA.names)
-            parsed = ParsedFile(dialect, rows, {}, vcf.annotation is not None)
+            rows = settle_somatic_status(_join(vcf.read_rows(), path))
+            dialect = f"VCF ({vcf.annotator})" if vcf.annotator else "VCF"
+            has_change, germline_caller, found = bool(vcf.annotator), vcf.germline_caller, {}
         else:
             found = {
                 name: at for name in extra if (at := find_column(table.names, name)) is not None
             }
-            rows = _join(read_rows(table, layout, settings, list(found.values()), path))
-            parsed = ParsedFile(
-                layout.dialect.name,
-                keep_one_transcript(rows, layout.dialect.row_per_transcript).select(
-                    ROW_SCHEMA.names
-                ),
-                {name: whole(rows[str(place)]) for name, place in found.items()},
-                layout.has_change,
-            )
-    _check(parsed, settings, path)
-    return parsed
+            rows = _read_table(table, layout, settings, list(found.values()), path)
+            dialect, has_change, germline_caller = layout.dialect.name, layout.has_change, None
+    if len(rows) and settings.needs_change and not has_change:
+        raise _needs_change(layout, path)
+    _check_malformed(rows, path)
+    _warn_of_odd_cells(rows, path)
+    warn_if_germline(rows, path, germline_caller)
+    further = {name: whole(rows[str(place)]) for name, place in found.items()}
+    return ParsedFile(dialect, rows.select(ROW_SCHEMA.names), further, has_change)
 
 
 def sample_tables(path: StrPath, given: StrPath | None) -> list[StrPath]:
@@ -103,18 +106,46 @@ def labelled(rows: pa.Table, cohort: str | None, file: str) -> pa.Table:
     return pa.Table.from_arrays([*labels, *rows.columns], schema=READ_SCHEMA)
 
 
-def _join(blocks: Iterable[Columns]) -> pa.Table:
-    return pa.concat_tables(map(pa.table, blocks))
+def _read_table(
+    table: Table, layout: Layout, settings: Settings, extra: list[int], path: StrPath
+) -> pa.Table:
+    if layout.dialect.name == "ANNOVAR":
+        table = widened(table)
+    if layout.lacks_gene:
+        logger.warning("%s: has no column for the gene, so its coordinates are read.", path)
+    rows = _join(read_rows(table, layout, settings, extra, path), path)
+    named = layout.places.get("sample") or layout.places.get("patient")
+    is_plural = bool(named and fold(table.names[named[0]]).endswith(("s", "list")))
+    rows = split_sample_lists(rows, is_plural, path)
+    if layout.dialect.name == "VEP":
+        rows = pair_individuals(rows)
+    return keep_one_transcript(settle_somatic_status(rows), layout.dialect.row_per_transcript)
 
 
-def _check(parsed: ParsedFile, settings: Settings, path: StrPath) -> None:
-    rows = parsed.rows
-    if len(rows) and settings.needs_change and not parsed.has_change:
-        raise UserError(
-            f"{path}: missing column for the protein change (HGVSp_Short or the like; in a VCF, "
-            "CSQ or ANN). Annotate the file, name its column with `reading.columns`, or set "
-            "`reference.genome` and `reference.annotation` to have its coordinates translated."
-        )
+def _join(blocks: Iterable[Columns], path: StrPath) -> pa.Table:
+    tables: list[pa.Table] = []
+    for block in blocks:
+        tables.append(pa.table(block))
+        check_rows(sum(map(len, tables)), path)
+    return pa.concat_tables(tables)
+
+
+def _needs_change(layout: Layout, path: StrPath) -> UserError:
+    what = (
+        "gene"
+        if layout.lacks_gene
+        else "protein change (HGVSp_Short or the like; in a VCF, CSQ or ANN)"
+    )
+    return UserError(
+        f"{path}: missing column for the {what}. Annotate the file, name its column with "
+        "`reading.columns`, or set `reference.genome` and `reference.annotation` to have its "
+        "coordinates translated."
+    )
+
+
+def _check_malformed(rows: pa.Table, path: StrPath) -> None:
+    if rows["fate"].null_count == len(rows):
+        return
     malformed = rows["row"].filter(pc.equal(rows["fate"], Fate.MALFORMED_ROW.value))
     if len(malformed):
         problem = (
@@ -124,6 +155,22 @@ def _check(parsed: ParsedFile, settings: Settings, path: StrPath) -> None:
         if len(malformed) > max(10, 0.9 * len(rows)):
             raise UserError(f"{problem} Check that both have the same columns and delimiter.")
         logger.warning("%s Their fate is %s.", problem, Fate.MALFORMED_ROW)
+
+
+def _warn_of_odd_cells(rows: pa.Table, path: StrPath) -> None:
+    if bare := rows["change"].filter(rows["lacks_new_residue"]):
+        logger.warning(
+            "%s: %d changes such as %s name no new amino acid, so their class is unknown and they "
+            "are not counted. Write them in full, or add a column for the class.",
+            *(path, len(bare), bare[0]),
+        )
+    starts = rows["unreadable_start"].drop_null()
+    if starts and (starts := starts.filter(pc.match_substring_regex(starts, "[1-9]"))):
+        logger.warning(
+            "%s: %d genomic positions such as %.30s are rounded or no whole numbers, and are left "
+            "empty. Export them with all their digits.",
+            *(path, len(starts), starts[0]),
+        )
     genes = pc.unique(rows["gene"])
     dates = genes.filter(pc.match_substring_regex(genes, DATE_LIKE))
     if dates := dates.filter(pc.match_substring_regex(dates, "[-/]")).to_pylist():

@@ -1,9 +1,11 @@
 """From a file's header to its dialect and the place of each field."""
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
@@ -26,6 +28,12 @@ _KNOWN = {
     for names in (dialect.signature, *dialect.fields.values())
     for name in names
 }
+_DESCRIPTIONS = {
+    "change": "protein change",
+    "start": "position",
+    "ref_allele": "reference allele",
+    "alt_allele": "alternative allele",
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,8 @@ class Layout:
     places: dict[str, list[int]]
     """The columns that hold each field. That of `listing` is the field "listing"."""
     listing: Listing | None = None
+    lacks_gene: bool = False
+    """Whether its protein changes are passed over for want of a gene."""
 
     def has(self, *fields: str) -> bool:
         return all(field in self.places for field in fields)
@@ -41,6 +51,18 @@ class Layout:
     @property
     def lists_the_change(self) -> bool:
         return bool(self.listing and self.listing.holds_the_change and not self.has("change"))
+
+    @property
+    def has_gene(self) -> bool:
+        return self.has("gene") or self.has("gene_id") or self.lists_the_change
+
+    @property
+    def absent_coordinates(self) -> list[str]:
+        fields = ("chromosome", "start", "ref_allele", "alt_allele")
+        stand_ins = {"alt_allele"} if self.has("other_allele") else set()
+        if self.has("locus"):
+            stand_ins = set(fields)
+        return [field for field in fields if not self.has(field) and field not in stand_ins]
 
     @property
     def has_change(self) -> bool:
@@ -74,6 +96,12 @@ def open_mutations(path: StrPath, settings: Settings) -> Iterator[tuple[Table, L
 
 
 def find_layout(names: Sequence[str], settings: Settings) -> Layout:
+    return _find_layout(tuple(names), tuple(settings.columns.items()))
+
+
+@lru_cache(maxsize=64)  # The thousands of files in a folder share one header.
+def _find_layout(names: tuple[str, ...], mapping: tuple[tuple[str, str], ...]) -> Layout:
+    settings = Settings(dict(mapping))
     if tuple(map(fold, names[:8])) == tuple(map(fold, VCF.signature)):
         return Layout(VCF, {})
     dialect = next(
@@ -93,10 +121,14 @@ def find_layout(names: Sequence[str], settings: Settings) -> Layout:
     for listing in LISTINGS:
         if (place := _find(names, listing.column)) is not None:
             return Layout(dialect, {**places, "listing": [place]}, listing)
-    return Layout(dialect, places)
+    layout = Layout(dialect, places)
+    if layout.has("change") and not layout.has_gene and not layout.absent_coordinates:
+        del places["change"]
+        return Layout(dialect, places, lacks_gene=True)
+    return layout
 
 
-def find_places(names: Sequence[str], fields: Fields) -> dict[str, list[int]]:
+def find_places(names: tuple[str, ...], fields: Fields) -> dict[str, list[int]]:
     places = {
         field: [place for name in wanted if (place := _find(names, name)) is not None]
         for field, wanted in fields.items()
@@ -104,7 +136,8 @@ def find_places(names: Sequence[str], fields: Fields) -> dict[str, list[int]]:
     return {field: found for field, found in places.items() if found}
 
 
-def _find(names: Sequence[str], wanted: str) -> int | None:
+@lru_cache(maxsize=4096)
+def _find(names: tuple[str, ...], wanted: str) -> int | None:
     if not wanted.endswith("*"):
         return find_column(names, wanted)
     start = fold(wanted[:-1])
@@ -119,22 +152,24 @@ def _lacking(layout: Layout, settings: Settings) -> list[str]:
     """The fields without which the table cannot be read."""
     if layout.dialect is VCF:
         return []
-    has_coordinates = layout.has("chromosome", "start", "ref_allele") and (
-        layout.has("alt_allele") or layout.has("other_allele")
-    )
-    has_gene = layout.has("gene") or layout.has("gene_id") or layout.lists_the_change
     needs_sample = settings.needs_sample and layout.dialect.needs_sample
-    present = {
-        "gene": has_gene or (has_coordinates and not layout.has_change),
-        "change": layout.has_change or has_coordinates,
-        "sample": layout.has("sample") or layout.has("patient") or not needs_sample,
-    }
-    return [field for field, there in present.items() if not there]
+    has_sample = layout.has("sample") or layout.has("patient") or not needs_sample
+    if layout.has_change:
+        lacking = [] if layout.has_gene else ["gene"]
+    elif len(layout.absent_coordinates) <= 1 and not layout.has_gene:
+        lacking = layout.absent_coordinates
+    elif layout.absent_coordinates:
+        lacking = ["change"] if layout.has_gene else ["gene", "change"]
+    else:
+        lacking = []
+    return lacking if has_sample else [*lacking, "sample"]
 
 
 def _refusal(path: StrPath, names: list[str], settings: Settings) -> UserError:
     if not names:
         return UserError(f"{path}: is empty, without even a header. Export or download it again.")
+    if cause := _not_a_header(names):
+        return UserError(f"{path}: {cause}")
     layout = find_layout(names, settings)
     if unfound := _unfound(names, settings):
         return UserError(
@@ -151,6 +186,24 @@ def _refusal(path: StrPath, names: list[str], settings: Settings) -> UserError:
     )
 
 
+def _not_a_header(names: list[str]) -> str | None:
+    """Why a line names no columns at all, if that is plain."""
+    words = re.split(r"[\s|]+", names[0])
+    if len(names) == 1 and len(_KNOWN.intersection(map(fold, words))) > 1:
+        return (
+            "its header has no tab, comma or semicolon between the columns, only spaces or bars. "
+            "Save it as tab-separated text."
+        )
+    if _KNOWN.isdisjoint(map(fold, names)):
+        if len(names) >= 8 and names[1].isdecimal() and re.fullmatch("[ACGTN]+", names[3]):
+            return "looks like a VCF that has lost its header. Restore the lines that begin with #."
+        if any(re.fullmatch(r"\d{4,}|(p\.)?[A-Z]\d+[A-Z*]|p\..*\d.*", name) for name in names):
+            return (
+                f"has no header: it begins with data ({show_names(names, 6)}). Add a first line "
+                "that names the columns, such as sample, gene and protein_change."
+            )
+    return None
+
+
 def _describe(field: str, dialect: Dialect) -> str:
-    what = "protein change" if field == "change" else field
-    return f"the {what} ({dialect.fields.get(field, (field,))[0]})"
+    return f"the {_DESCRIPTIONS.get(field, field)} ({dialect.fields.get(field, (field,))[0]})"

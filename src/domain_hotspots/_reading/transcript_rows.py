@@ -17,7 +17,7 @@ from domain_hotspots._reading.effects import choose, list_others
 from domain_hotspots._reading.fates import Fate
 
 _MUTATION = ["sample", "patient", "mutation", "chromosome", "start", "ref_allele", "alt_allele"]
-_EFFECT = ["gene", "class", "ref_aa", "position", "transcript", "protein_length", "standing"]
+_EFFECT = ["gene", "class", "ref_aa", "position", "transcript", "protein_length", "rank"]
 
 
 def keep_one_transcript(rows: pa.Table, is_declared: bool) -> pa.Table:

@@ -1,31 +1,34 @@
-"""The rows of a VCF: one for each record and tumour that carries it."""
+"""The rows of a VCF: one for each record, tumour and allele that the tumour carries.
+
+Records are split here and not by htslib, which reads only clean text, gives up on any field that
+breaks its declared type, and costs more to start than a small file takes to read.
+"""
 
 import io
 import logging
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pysam
+import pyarrow.compute as pc
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._reading.arrays import TEXT, Columns, or_nulls
-from domain_hotspots._reading.dialects import ANNOTATION, VCF
-from domain_hotspots._reading.effects import choose, list_others, standing
+from domain_hotspots._reading.annotators import Annotator, Entry, find_annotators
+from domain_hotspots._reading.arrays import TEXT, Columns, Indices, or_nulls
+from domain_hotspots._reading.dialects import ANNOTATION, POPULATION_AF
+from domain_hotspots._reading.effects import choose, list_others, transcript_rank
 from domain_hotspots._reading.fates import Fate
-from domain_hotspots._reading.fields import gather, read_effects, read_sites
+from domain_hotspots._reading.fields import gather, read_effects, read_variants
+from domain_hotspots._reading.genotypes import FIXED_COLUMNS, Call, Record, find_calls
 from domain_hotspots._reading.layout import find_places
 from domain_hotspots._reading.vcf_header import (
-    Annotation,
-    find_annotation,
+    find_germline_caller,
+    find_header_build,
     find_tumours,
-    find_vcf_build,
     sample_name,
 )
 from domain_hotspots._tables.cells import is_blank, split_line
@@ -34,211 +37,175 @@ from domain_hotspots._tables.table import Table
 logger = logging.getLogger(__name__)
 
 _BLOCK_ROWS = 10_000
-_FIXED = len(VCF.signature)
-_SITE = (
-    *("sample", "chromosome", "start", "ref_allele", "alt_allele", "filter", "normal_sample"),
-    *("tumour_depth", "tumour_alt_reads", "normal_depth", "normal_alt_reads"),
-)
+_RECORDS_TO_TELL_THE_NORMAL = 2_000
+_LOCUS = ("chromosome", "start", "ref_allele", "alt_allele", "dbsnp", "population_af")
+_FREQUENCY_KEYS = frozenset(POPULATION_AF)
 
 
-class _Call(NamedTuple):
-    row: int
-    fate: Fate | None
-    site: tuple[str | None, ...] = (None,) * len(_SITE)
-    entries: tuple[list[str], ...] = ()
+class _Row(NamedTuple):
+    number: int
+    record: Record | None
+    """None if the line is malformed."""
+    call: Call
 
 
-def records_as_cells(table: Table) -> Iterator[list[str]]:
+def records_as_cells(table: Table, path: StrPath) -> Iterator[list[str]]:
     for line in chain(io.StringIO(table.lookahead), table.rest):
-        cells = [cell.strip() for cell in split_line(line, table.delimiter)]
+        cells = [cell.strip() for cell in split_line(line.replace("\0", ""), table.delimiter)]
         if not is_blank(cells) and not cells[0].startswith("#"):
             yield cells
+        elif cells[0] == "#CHROM" and [*filter(None, cells[1:])] != [
+            *filter(None, table.names[1:])
+        ]:
+            raise UserError(
+                f"{path}: holds a second header, with other samples than the first. "
+                "Give the files that were joined into it as separate sources."
+            )
+
+
+def as_record(cells: Sequence[str], width: int) -> Record | None:
+    """None unless `cells` are a record of `width` columns."""
+    is_whole = len(cells) >= width and is_blank(list(cells[width:]))
+    if is_whole and cells[0] and cells[1].isdecimal() and cells[3] and cells[4]:
+        return Record(cells[: width if width > FIXED_COLUMNS + 1 else FIXED_COLUMNS])
+    return None
+
+
+def call_columns(calls: Sequence[Call]) -> Columns:
+    """The calls as the text that a table would have."""
+    return {
+        field: pa.array([None if call[at] is None else str(call[at]) for call in calls], TEXT)
+        for at, field in enumerate(Call._fields)
+    }
 
 
 class Vcf:
     def __init__(self, table: Table, path: StrPath) -> None:
-        self._table, self._path = table, path
-        self._names = [name for name in table.names if name]
-        # A spreadsheet quotes and pads the header lines too.
-        lines = (table.delimiter.join(split_line(line, table.delimiter)) for line in table.comments)
-        header = "\n".join(line.rstrip(table.delimiter) for line in lines)
-        self.annotation = find_annotation(header)
-        self._build = find_vcf_build(header)
-        samples = self._names[_FIXED + 1 :]
+        self._path = path
+        names = [name for name in table.names if name]
+        samples = names[FIXED_COLUMNS + 1 :]
         if len(set(samples)) < len(samples):
             raise UserError(f"{path}: two sample columns have the same name. Rename one.")
-        self._tumours = {name: sample_name(header, name) for name in find_tumours(header, samples)}
-        normals = [name for name in samples if name not in self._tumours]
-        self._normal = normals[0] if len(samples) == 2 and len(normals) == 1 else None
-        self._normal_name = self._normal and sample_name(header, self._normal)
-        if len(samples) == 2 and not normals:
-            logger.warning(
-                "%s: both %s and %s are read as tumours. If one is the normal, say so in a header "
-                "line: ##normal_sample=NAME",
-                *(path, *samples),
-            )
+        header = _header_text(table)
+        self._annotators = find_annotators(header)
+        self._used: dict[Annotator, None] = {}
+        self._undescribed: set[str] = set()
+        self._build = find_header_build(header)
+        self.germline_caller = find_germline_caller(header)
+        records = (as_record(cells, len(names)) for cells in records_as_cells(table, path))
+        first = list(islice(records, _RECORDS_TO_TELL_THE_NORMAL))
+        self._records = chain(first, records)
+        self._tumours = find_tumours(header, samples, filter(None, first), path)
+        self._lone_normal = (
+            sample_name(header, samples[0]) if samples and not self._tumours else None
+        )
+
+    @property
+    def annotator(self) -> str | None:
+        """Known once the rows are read."""
+        declared = (each for each in self._annotators if each.is_declared)
+        return next((each.name for each in chain(self._used, declared)), None)
 
     def read_rows(self) -> Iterator[Columns]:
-        with self._open() as records:
-            calls = chain.from_iterable(map(self._calls, enumerate(records, 1)))
-            block = list(islice(calls, _BLOCK_ROWS))
+        rows = self._rows()
+        yield self._columns(list(islice(rows, _BLOCK_ROWS)))
+        while block := list(islice(rows, _BLOCK_ROWS)):
             yield self._columns(block)
-            while block := list(islice(calls, _BLOCK_ROWS)):
-                yield self._columns(block)
+        if self._undescribed:
+            logger.warning(
+                "%s: its annotation cannot be read, as the header line ##INFO=<ID=%s,...> that "
+                "names the fields is missing. Restore that line.",
+                *(self._path, min(self._undescribed)),
+            )
 
-    @contextmanager
-    def _open(self) -> Iterator[Iterator[Any]]:
-        """Yield pysam's records, with None for each that is malformed.
+    def _rows(self) -> Iterator[_Row]:
+        for number, record in enumerate(self._records, 1):
+            calls = find_calls(record, self._tumours, record.variants()) if record else [Call(0)]
+            for call in calls:
+                yield _Row(number, record, call)
 
-        htslib reads only clean text and gives up on any field that breaks its declared type. So
-        it gets a copy, whose header declares only the fields that we use.
-        """
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "copy.vcf")
-            with copy.open("w", encoding="utf-8") as stream:
-                stream.write(self._plain_header())
-                is_sound = []
-                for cells in records_as_cells(self._table):
-                    is_sound.append(self._is_sound(cells))
-                    if is_sound[-1]:
-                        stream.write("\t".join(cells[: len(self._names)]).replace("\0", "") + "\n")
-            verbosity = pysam.set_verbosity(0)
-            try:
-                with pysam.VariantFile(str(copy)) as file:
-                    yield (_next_record(file) if sound else None for sound in is_sound)
-            finally:
-                pysam.set_verbosity(verbosity)
+    def _columns(self, rows: list[_Row]) -> Columns:
+        length = len(rows)
+        text = call_columns([row.call for row in rows])
+        loci = [_locus(row.record, row.call.allele) for row in rows]
+        for at, field in enumerate(_LOCUS):
+            text[field] = pa.array([locus[at] for locus in loci], TEXT)
+        text["build"] = pa.array([self._build] * length, TEXT)
+        if self._lone_normal:
+            text["normal_sample"] = pa.array([self._lone_normal] * length, TEXT)
 
-    def _plain_header(self) -> str:
-        samples = self._names[_FIXED + 1 :]
-        names = [*VCF.signature, *(["FORMAT", *samples] if samples else [])]
-        return "##fileformat=VCFv4.2\n#" + "\t".join(names) + "\n"
-
-    def _is_sound(self, cells: list[str]) -> bool:
-        width = len(self._names)
-        is_whole = len(cells) >= width and is_blank(cells[width:])
-        return is_whole and all(cells[:2] + cells[3:5]) and cells[1].isdecimal()
-
-    def _calls(self, numbered: tuple[int, Any]) -> list[_Call]:
-        row, record = numbered
-        if record is None:
-            return [_Call(row, Fate.MALFORMED_ROW)]
-        every = list(range(1, len(record.alleles)))
-        if not record.samples:
-            return [self._call(row, record, None, every, None if every else Fate.NOT_IN_TUMOUR)]
-        calls = []
-        is_alone = len(self._tumours) == 1
-        inherited = _genotype(record.samples[self._normal]) if self._normal else []
-        for column, name in self._tumours.items():
-            if carried := _carried(record.samples[column], every, is_alone):
-                somatic = [allele for allele in carried if allele not in inherited]
-                fate = None if somatic else Fate.NOT_SOMATIC
-                calls.append(self._call(row, record, name, somatic or carried, fate))
-        only = next(iter(self._tumours.values())) if is_alone else None
-        return calls or [self._call(row, record, only, every, Fate.NOT_IN_TUMOUR)]
-
-    def _call(
-        self, row: int, record: Any, sample: str | None, alleles: list[int], fate: Fate | None
-    ) -> _Call:
-        entries = _entries(record, alleles, self.annotation) if self.annotation else ()
-        alt = record.alleles[alleles[0]] if alleles else None
-        filters = ";".join(record.filter.keys()) or None
-        site = (sample, record.chrom, str(record.pos), record.ref, alt, filters, self._normal_name)
-        column = next((column for column, name in self._tumours.items() if name == sample), None)
-        reads = (*_reads(record, column, alleles), *_reads(record, self._normal, alleles))
-        return _Call(row, fate, (*site, *reads), entries)
-
-    def _columns(self, calls: list[_Call]) -> Columns:
-        length = len(calls)
-        sites = {
-            name: pa.array([call.site[index] for call in calls], TEXT)
-            for index, name in enumerate(_SITE)
-        }
-        sites["build"] = pa.array([self._build] * length, TEXT)
-        entries = [entry for call in calls for entry in call.entries]
-        owners = np.repeat(np.arange(length), [len(call.entries) for call in calls] or 0)
-        places = find_places(self.annotation.fields if self.annotation else [], ANNOTATION)
-        columns = {
-            place: pa.array([entry[place] for entry in entries], TEXT)
-            for place in set(chain.from_iterable(places.values()))
-        }
-        text = gather(columns, places, len(entries))
-        effects = read_effects(text, {}) | {"standing": standing(text)}
+        owners, annotations = self._annotations(rows)
+        effects = read_effects(annotations, {}) | {"rank": transcript_rank(annotations)}
         best = choose(owners, effects, length)
         chosen = {name: cells.take(best) for name, cells in effects.items()}
-        sites["population_af"] = text["population_af"].take(best)
+        for field in ("population_af", "dbsnp"):
+            text[field] = pc.coalesce(annotations[field].take(best), text[field])
         return {
-            **read_sites(or_nulls(sites, length)),
+            **read_variants(or_nulls(text, length)),
             **chosen,
             "other_changes": list_others(owners, effects, chosen),
-            "row": pa.array([call.row for call in calls], pa.int64()),
-            "fate": pa.array([call.fate for call in calls], TEXT),
+            "row": pa.array([row.number for row in rows], pa.int64()),
+            "fate": pa.array([None if row.record else Fate.MALFORMED_ROW for row in rows], TEXT),
         }
 
-
-def _next_record(file: Any) -> Any:
-    try:
-        return next(file)
-    except (OSError, ValueError):
-        return None
-
-
-def _genotype(sample: Any) -> list[int]:
-    return [allele for allele in sample.allele_indices if allele is not None]
-
-
-def _reads(record: Any, column: str | None, alleles: list[int]) -> tuple[str | None, str | None]:
-    """A sample's depth, and its reads with the first of `alleles`."""
-    if column is None or not alleles:
-        return None, None
-    sample = record.samples[column]
-    depths = _text(sample.get("AD")).split(",")
-    if len(depths) == len(record.alleles) and all(map(str.isdecimal, depths)):
-        return str(sum(map(int, depths))), depths[alleles[0]]
-    return _text(sample.get("DP")) or None, None
-
-
-def _carried(sample: Any, alleles: list[int], is_alone: bool) -> list[int]:
-    """The alternative alleles that a tumour carries."""
-    depths = _text(sample.get("AD")).split(",")
-    has_depths = len(depths) == len(alleles) + 1 and all(map(str.isdecimal, depths))
-    # Mutect2 gives every tumour of a joint call the genotype 0/1, with or without reads.
-    if has_depths and not is_alone:
-        alleles = [allele for allele in alleles if int(depths[allele])]
-    if genotype := _genotype(sample):
-        return [allele for allele in alleles if allele in genotype]
-    if is_alone:  # Strelka writes no genotypes.
-        return alleles
-    has_data = any(_text(value).strip(".,") for value in sample.values())
-    return alleles if has_data and "GT" not in sample else []
+    def _annotations(self, rows: list[_Row]) -> tuple[Indices, Columns]:
+        """The text of all the rows' annotations, and the row of each."""
+        found: defaultdict[Annotator, list[tuple[int, list[Entry]]]] = defaultdict(list)
+        for owner, (_, record, call) in enumerate(rows):
+            if record is None:
+                continue
+            for annotator in self._annotators:
+                if annotator.key in record.info and (
+                    entries := annotator.entries(record, call.allele)
+                ):
+                    found[annotator].append((owner, entries))
+                    break
+            else:
+                described = (annotator.key for annotator in self._annotators)
+                self._undescribed |= ({"CSQ", "FUNCOTATION"} & record.info.keys()).difference(
+                    described
+                )
+        self._used |= dict.fromkeys(found)
+        owners = [owner for owned in found.values() for owner, entries in owned for _ in entries]
+        parts = [
+            _as_text(annotator, chain.from_iterable(entries for _, entries in owned))
+            for annotator, owned in found.items()
+        ]
+        fields = {field for part in parts for field in part}
+        text = {field: pa.concat_arrays([part[field] for part in parts]) for field in fields}
+        return np.array(owners, np.int64), or_nulls(text, len(owners))
 
 
-def _entries(record: Any, alleles: list[int], annotation: Annotation) -> tuple[list[str], ...]:
-    """The record's annotations that concern `alleles`, each split into its fields."""
-    fields = annotation.fields
-    text = _text(record.info.get(annotation.key)) if annotation.key in record.info else ""
-    entries = [entry.split("|") for entry in text.split(",") if "|" in entry]
-    entries = [entry + [""] * (len(fields) - len(entry)) for entry in entries]
-    if len(record.alleles) <= 2:
-        return tuple(entries)
-    if "ALLELE_NUM" in fields:
-        place, wanted = fields.index("ALLELE_NUM"), {str(allele) for allele in alleles}
-    else:
-        names = _allele_names(record.alleles, annotation)
-        place = fields.index("Allele") if "Allele" in fields else 0
-        wanted = {names[allele] for allele in alleles}
-    return tuple(entry for entry in entries if entry[place] in wanted)
+def _locus(record: Record | None, allele: int) -> tuple[str | None, ...]:
+    if record is None:
+        return (None,) * len(_LOCUS)
+    chromosome, start, name = record.cells[:3]
+    alt = record.alleles[allele] if record.alleles[allele] != "." else None
+    return chromosome, start, record.alleles[0], alt, name, _population_af(record, allele)
 
 
-def _allele_names(alleles: tuple[str, ...], annotation: Annotation) -> list[str]:
-    """VEP drops the first base from the alleles of an indel, if they all share it."""
-    bases = [allele for allele in alleles if allele != "*"]
-    is_anchored = len(set(map(len, bases))) > 1 and len({allele[0] for allele in bases}) == 1
-    if annotation.annotator == "VEP" and is_anchored:
-        return [allele[1:] or "-" for allele in alleles]
-    return list(alleles)
+def _population_af(record: Record, allele: int) -> str | None:
+    for key in [*sorted(_FREQUENCY_KEYS & record.info.keys()), "POP_AF", "POPAF"]:
+        values = record.info.get(key, ".").split(",")
+        if len(values) == len(record.alleles) - 1 and (value := values[allele - 1]) != ".":
+            if key != "POPAF":
+                return value
+            # Mutect2 writes the negative logarithm.
+            return str(10 ** -float(value)) if value.replace(".", "", 1).isdecimal() else None
+    return None
 
 
-def _text(value: Any) -> str:
-    values = value if isinstance(value, tuple) else (value,)
-    return ",".join(str(each) for each in values if each is not None)
+def _as_text(annotator: Annotator, entries: Iterable[Entry]) -> Columns:
+    entries = list(entries)
+    places = find_places(annotator.fields, ANNOTATION)
+    columns = {
+        place: pa.array([entry[place] for entry in entries], TEXT)
+        for place in set(chain.from_iterable(places.values()))
+    }
+    return gather(columns, places, len(entries))
+
+
+def _header_text(table: Table) -> str:
+    """A spreadsheet quotes and pads the header lines too."""
+    lines = (table.delimiter.join(split_line(line, table.delimiter)) for line in table.comments)
+    return "\n".join(line.rstrip(table.delimiter) for line in lines)

@@ -1,67 +1,183 @@
-"""What a VCF's header says: which samples are tumours, the build, and the annotation's fields."""
+"""What a VCF's header says: which samples are tumours, whose normal is whose, and the build."""
 
+import logging
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 
+from domain_hotspots._job import INFERRED
+from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._reading.fields import find_build
+from domain_hotspots._reading.genotypes import Record, Tumour, find_normal_by_reads
 from domain_hotspots._reference.names import BUILD_BY_CHROMOSOME_1
 
-_ANNOTATORS = {"CSQ": "VEP", "vep": "VEP", "ANN": "SnpEff"}
-_NORMAL = re.compile(
-    r"(^|[^a-z])(normal|germline)([^a-z]|$)|[-_.]n$|^TCGA-\w\w-\w{4}-1[0-4]", re.IGNORECASE
+logger = logging.getLogger(__name__)
+
+_BUILD_BY_CHROMOSOME_1 = BUILD_BY_CHROMOSOME_1 | {
+    247_249_719: "NCBI36",
+    248_387_328: "CHM13",
+    197_195_432: "mm9",
+    195_471_971: "GRCm38",
+    195_154_279: "GRCm39",
+    282_763_074: "rn6",
+    260_522_016: "rn7",
+    122_678_785: "canFam3",
+}
+_OTHER_BUILD = re.compile(
+    r"(?<![a-z])(GRC[mzr]\d+|mm(?:9|10|39)|rn\d|Rnor_\d|mRatBN\d|canFam\d|danRer\d+|susScr\d+"
+    r"|hg18|NCBI36|CHM13)(?!\d)",
+    re.IGNORECASE,
 )
+_GERMLINE_CALLER = re.compile(
+    r"HaplotypeCaller|GenotypeGVCFs|UnifiedGenotyper|DeepVariant|bcftools_call|DNAscope"
+    r"|strelka germline"
+)
+_SOMATIC_CALLER = re.compile(r"(?i)mutect|##tumou?r_sample|ID=(SOMATIC|SS|TLOD),")
+
+_NORMAL = re.compile(
+    r"(?i:(?<![a-z])(normal|germline)(?![a-z])|[-_.](n|match)$|^TCGA-\w\w-\w{4}-1[0-4])"
+    r"|[a-z](Normal|Germline)(?![a-z])"
+)
+_TUMOUR = re.compile(r"(?i:tumou?r)|(?<![A-Za-z])T\d{0,2}$")
+# Blood may be the cancer, and N1 a lymph node. These are normal only beside a plain tumour.
+_PERHAPS_NORMAL = re.compile(
+    r"(?<![A-Za-z])((?i:blood|pbmc|buffy(.?coat)?|wbc|saliva|control|ctrl|norm)|(N|B|BN|GL)\d{0,2}$)"
+)
+_TISSUE = re.compile(rf"{_NORMAL.pattern}|{_TUMOUR.pattern}|{_PERHAPS_NORMAL.pattern}")
 
 
-@dataclass(frozen=True)
-class Annotation:
-    key: str
-    annotator: str
-    fields: list[str]
+def find_tumours(
+    header: str, samples: Sequence[str], records: Iterable[Record], path: StrPath
+) -> list[Tumour]:
+    """Each tumour with its normal: by the header, or the names, or else the reads in `records`."""
+    tumours = _declared(header, samples, "tumou?r", "Derived")
+    normals = _declared(header, samples, "normal", "Original")
+    is_declared = bool(tumours or normals)
+    if tumours:
+        normals = [sample for sample in samples if sample not in tumours]
+    elif not normals:
+        normals = find_normals_by_name(samples)
+    if len(samples) == 2 and not tumours and not normals:
+        normals = _infer_normal(samples, records, path)
+    tumours = [sample for sample in samples if sample not in normals]
+    if samples and not tumours:
+        logger.warning(
+            "%s: holds only the normal %s, and adds no mutation. If that is a tumour, say so in a "
+            "header line: ##tumor_sample=NAME",
+            *(path, normals[0]),
+        )
+    found = []
+    for tumour in tumours:
+        own = _pedigree_normals(header, tumour, normals) or match_normals(
+            tumour, tumours, normals, is_declared
+        )
+        name = sample_name(header, own[0]) if own else None
+        columns = tuple(map(samples.index, own))
+        found.append(Tumour(sample_name(header, tumour), samples.index(tumour), name, columns))
+    return found
 
 
-def find_annotation(header: str) -> Annotation | None:
-    for key, annotator in _ANNOTATORS.items():
-        pattern = rf"(?m)^##INFO=<ID={key},.*?(Format|annotations): *'?([^\"']*\|[^\"']*)"
-        if match := re.search(pattern, header):
-            # VEP can be told to write its own format under SnpEff's key.
-            name = "VEP" if match[1] == "Format" else annotator
-            return Annotation(key, name, [field.strip() for field in match[2].split("|")])
-    return None
+def find_normals_by_name(samples: Sequence[str]) -> list[str]:
+    tumours = {sample for sample in samples if _TUMOUR.search(sample)}
+    stems = set(map(_stem, tumours))
+
+    def is_normal(sample: str) -> bool:
+        if _NORMAL.search(sample):
+            return not re.search("(?i)tumou?r.*(vs|_v_)", sample)
+        if sample.endswith("N") and f"{sample[:-1]}T" in samples:
+            return True
+        is_paired = _stem(sample) in stems or (len(samples) == 2 and len(tumours) == 1)
+        return is_paired and sample not in tumours and bool(_PERHAPS_NORMAL.search(sample))
+
+    return list(filter(is_normal, samples))
 
 
-def find_tumours(header: str, samples: Sequence[str]) -> list[str]:
-    """The samples that the header calls tumours, or else all that are not plainly normal."""
-    tumours = _declared(header, "tumou?r_sample", "Derived")
-    if named := [sample for sample in samples if sample in tumours]:
-        return named
-    normals = _declared(header, "normal_sample", "Original")
-    if normals.isdisjoint(samples):
-        normals = {sample for sample in samples if _looks_normal(sample, samples)}
-    return [sample for sample in samples if sample not in normals]
+def match_normals(
+    tumour: str, tumours: Sequence[str], normals: Sequence[str], is_declared: bool = False
+) -> list[str]:
+    """A tumour's normals are those named like it. One named like no tumour serves them all."""
+    if alike := [normal for normal in normals if _stem(normal) == _stem(tumour)]:
+        return alike
+    if len(normals) == 1:
+        stem = _stem(normals[0])
+        is_anothers = stem in map(_stem, tumours) and not _stem(tumour).startswith(stem)
+        return [] if is_anothers and not is_declared else list(normals)
+    return list(normals) if len(tumours) == 1 else []
 
 
 def sample_name(header: str, column: str) -> str:
-    """The GDC and CaVEMan call a column TUMOR, and give the sample's name in the header."""
-    pattern = rf"(?m)^##SAMPLE=<ID={re.escape(column)},(?:.*,)?(?:NAME|SampleName)=\"?([^,>\"]+)"
-    match = re.search(pattern, header)
+    """The GDC, CaVEMan and MuSE call a column TUMOR, and give the sample's name in the header."""
+    name = re.escape(column)
+    pattern = (
+        rf"(?m)^##(?:SAMPLE=<ID={name},(?:.*,)?(?:NAME|SampleName)=\"?|{name}=\"Sample=)([^,>\"]+)"
+    )
+    match = re.search(pattern, header) if column in header else None
     return match[1] if match else column
 
 
-def find_vcf_build(header: str) -> str | None:
-    length = re.search(r"(?m)^##contig=<ID=(?:chr)?1,.*?length=(\d+)", header)
-    if length and int(length[1]) in BUILD_BY_CHROMOSOME_1:
-        return BUILD_BY_CHROMOSOME_1[int(length[1])]
-    return find_build("\n".join(re.findall(r"(?m)^##(?:reference|VEP|SnpEffCmd)=.*", header)))
+def find_header_build(header: str) -> str | None:
+    """By the length of chromosome 1, or else by the name of the reference."""
+    length = re.search(r"(?m)^##contig=<(?=.*\bID=(?:chr)?1[,>]).*?length=(\d+)", header)
+    if length and int(length[1]) in _BUILD_BY_CHROMOSOME_1:
+        return _BUILD_BY_CHROMOSOME_1[int(length[1])]
+    for pattern in (
+        r"(?m)^##(?:reference=|assembly=| assembly version )(.*)",
+        r"(?m)^##contig=<.*assembly=([^,>]*)",
+        r"(?m)^##(?:VEP=|SnpEffCmd=| Using cache in )(.*)",
+    ):
+        text = "\n".join(dict.fromkeys(re.findall(pattern, header)))
+        # A file's name says more than the folders above it.
+        for part in (text.rpartition("/")[2], text):
+            other = _OTHER_BUILD.search(part)
+            if build := find_build(part) or (other and other[1]):
+                return build
+    return None
 
 
-def _declared(header: str, key: str, role: str) -> set[str]:
-    return {
-        *re.findall(rf"(?m)^##{key}=(.+)", header),
+def find_germline_caller(header: str) -> str | None:
+    match = _GERMLINE_CALLER.search(header)
+    return match[0] if match and not _SOMATIC_CALLER.search(header) else None
+
+
+def _declared(header: str, samples: Sequence[str], tissue: str, role: str) -> list[str]:
+    names = {
+        *map(str.strip, re.findall(rf"(?m)^##{tissue}_sample=(.+)", header)),
         *re.findall(rf"(?m)^##PEDIGREE=<.*?{role}=([^,>]+)", header),
+        # The command lines of MuTect and DRAGEN.
+        *re.findall(rf"(?:{tissue}_sample_name=|--RGSM-{tissue}[ =])([^\s\"]+)", header),
     }
+    return [sample for sample in samples if sample in names]
 
 
-def _looks_normal(sample: str, samples: Sequence[str]) -> bool:
-    is_paired = sample.endswith("N") and f"{sample[:-1]}T" in samples
-    return is_paired or bool(_NORMAL.search(sample))
+def _pedigree_normals(header: str, tumour: str, normals: Sequence[str]) -> list[str]:
+    lines = re.findall(r"(?m)^##PEDIGREE=<(.*)>", header)
+    pairs = [dict(re.findall(r"(\w+)=([^,]+)", line)) for line in lines]
+    named = {
+        pair.get("Original") for pair in pairs if tumour in (pair.get("Derived"), pair.get("ID"))
+    }
+    return [normal for normal in normals if normal in named]
+
+
+def _infer_normal(samples: Sequence[str], records: Iterable[Record], path: StrPath) -> list[str]:
+    column = find_normal_by_reads(records)
+    if column is None:
+        logger.warning(
+            "%s: both %s and %s are read as tumours. If one is the normal, say so in a VCF's "
+            "header line: ##normal_sample=NAME",
+            *(path, *samples),
+        )
+        return []
+    logger.log(
+        INFERRED,
+        "%s: %s is taken for the normal, as the somatic calls lie in the other sample.",
+        *(path, samples[column]),
+    )
+    return [samples[column]]
+
+
+def _stem(sample: str) -> str:
+    """A sample's name without what tells the tissue."""
+    if sample.startswith("TCGA-"):
+        return sample[:12]
+    return re.sub(
+        r"[-_. ]|(?<=\w)[TN]$", "", _TISSUE.sub("", re.sub("(?<=[a-z])(?=[NGT])", "_", sample))
+    )

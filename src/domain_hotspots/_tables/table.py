@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TextIO
 
 from domain_hotspots._errors import UserError
@@ -43,6 +44,7 @@ class NoHeaderError(UserError):
         self.likeliest = likeliest
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """The form in which column names are compared."""
     return "_".join(name.lstrip("\ufeff#").casefold().split())
@@ -94,11 +96,14 @@ def _find_table(text: TextIO, delimiters: str, is_header: Judge, path: StrPath) 
     commented: tuple[list[str], str, list[str], int] | None = None
     since: list[str] = []
     for number, line in enumerate(iter(text.readline, ""), 1):
+        if commented:
+            since.append(line)
+        if line.startswith("##") and number <= _MAX_COMMENT_LINES and "\t" not in line.strip():
+            comments.append(line.strip())  # A VCF has thousands of these, and none is the header.
+            continue
         splits = {delimiter: _names(line, delimiter) for delimiter in delimiters}
         by_width = sorted(splits, key=lambda delimiter: -len(splits[delimiter]))
         delimiter = next((each for each in by_width if is_header(splits[each])), None)
-        if commented:
-            since.append(line)
         if _COMMENT.match(line):
             if delimiter and not (commented and titles):
                 commented, since = (splits[delimiter], delimiter, comments[:], number), []

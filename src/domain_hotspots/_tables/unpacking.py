@@ -20,6 +20,11 @@ MAX_BYTES = 64 * 2**30
 # Real tables shrink 5 to 40 times. The ratio gives a bomb away long before MAX_BYTES would.
 MAX_RATIO = 200
 RATIO_APPLIES_FROM = 256 * 2**20
+# A real row takes 5 bytes or more, however well it is packed, and short rows cost the most memory.
+MAX_ROWS_PER_BYTE = 2
+ROWS_APPLY_FROM = 250_000
+# A spreadsheet may pad its export with this many empty rows.
+SHEET_ROWS = 2**20
 
 _BLOCK = 2**20
 _MAX_LAYERS = 3
@@ -37,7 +42,7 @@ def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
             if inner is None:
                 break
             stream = io.BufferedReader(_Unpacked(stack.enter_context(inner), file, path), _BLOCK)
-        yield io.BufferedReader(_Limited(stream, path), _BLOCK)
+        yield io.BufferedReader(_Limited(stream, path, is_packed=stream is not file), _BLOCK)
 
 
 def is_workbook(path: StrPath) -> bool:
@@ -50,15 +55,27 @@ def is_workbook(path: StrPath) -> bool:
             return "xl/workbook.xml" in archive.namelist()
 
 
-def check_size(unpacked: int, packed: int, path: StrPath) -> None:
+def check_size(unpacked: int, packed: int, path: StrPath, allowance: int | None = None) -> None:
     if unpacked > MAX_BYTES:
         raise UserError(
             f"{path}: holds more than the limit of {MAX_BYTES >> 30} GiB. Split it into parts."
         )
-    if unpacked > max(RATIO_APPLIES_FROM, MAX_RATIO * packed):
+    if unpacked > max(allowance or RATIO_APPLIES_FROM, MAX_RATIO * packed):
         raise UserError(
             f"{path}: decompresses to more than the limit of {MAX_RATIO} times its size, which no "
             "real table does. If you trust the file, unpack it yourself."
+        )
+
+
+def check_rows(rows: int, path: StrPath, allowance: int = ROWS_APPLY_FROM) -> None:
+    if (
+        rows > allowance
+        and Path(path).is_file()
+        and rows > MAX_ROWS_PER_BYTE * Path(path).stat().st_size
+    ):
+        raise UserError(
+            f"{path}: decompresses to more than the limit of {MAX_ROWS_PER_BYTE} rows for each of "
+            "its bytes, which no real table does. If you trust the file, unpack it yourself."
         )
 
 
@@ -156,11 +173,11 @@ class _Unpacked(io.RawIOBase):
 
 
 class _Limited(io.RawIOBase):
-    """Refuses an endless line before anybody tries to hold it in memory."""
+    """Refuses an endless line, or endless lines, before anybody tries to hold them in memory."""
 
-    def __init__(self, stream: io.BufferedReader, path: StrPath) -> None:
-        self._stream, self._path = stream, path
-        self._size = self._line = 0
+    def __init__(self, stream: io.BufferedReader, path: StrPath, is_packed: bool) -> None:
+        self._stream, self._path, self._is_packed = stream, path, is_packed
+        self._size = self._line = self._lines = 0
 
     def readable(self) -> bool:
         return True
@@ -170,6 +187,9 @@ class _Limited(io.RawIOBase):
         buffer[: len(block)] = block
         self._size += len(block)
         check_size(self._size, self._size, self._path)
+        if self._is_packed:
+            self._lines += block.count(b"\n") or block.count(b"\r")
+            check_rows(self._lines, self._path, SHEET_ROWS)
         end = block.rfind(b"\n")
         end = max(end, block.rfind(b"\r", end + 1))
         self._line = self._line + len(block) if end < 0 else len(block) - end - 1

@@ -11,7 +11,10 @@ from typing import Any, TextIO
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._tables.unpacking import check_size
+from domain_hotspots._tables.unpacking import SHEET_ROWS, check_size
+
+# XML is slow to parse, so a workbook is held to the ratio sooner than text is.
+_RATIO_APPLIES_FROM = 16 * 2**20
 
 
 def sheets_as_text(path: StrPath) -> Iterator[tuple[str, TextIO]]:
@@ -20,7 +23,7 @@ def sheets_as_text(path: StrPath) -> Iterator[tuple[str, TextIO]]:
 
     with zipfile.ZipFile(path) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
-    check_size(unpacked, Path(path).stat().st_size, path)
+    check_size(unpacked, Path(path).stat().st_size, path, _RATIO_APPLIES_FROM)
     # Given a name instead of a file, openpyxl would judge by the suffix.
     with Path(path).open("rb") as file:
         with _blaming(path):
@@ -36,10 +39,42 @@ def sheets_as_text(path: StrPath) -> Iterator[tuple[str, TextIO]]:
 
 
 def _lines(sheet: Any, path: StrPath) -> Iterator[str]:
-    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
-    with _blaming(path):
-        for row in sheet.iter_rows(values_only=True):
-            yield "\t".join(map(_cell, row)) + "\n"
+    """One line for each row up to the last that holds a value, so that rows keep their numbers."""
+    done = width = size = 0
+    packed = Path(path).stat().st_size
+    for number, values in _filled_rows(sheet, path):
+        width = max(width, *values)
+        cells = [""] * width
+        for column, value in values.items():
+            cells[column - 1] = _cell(value)
+        line = "\n" * (number - done - 1) + "\t".join(cells) + "\n"
+        done, size = number, size + len(line)
+        check_size(size, packed, path, _RATIO_APPLIES_FROM)
+        yield line
+
+
+def _filled_rows(sheet: Any, path: StrPath) -> Iterator[tuple[int, dict[int, object]]]:
+    """The values of each row that has any, by column.
+
+    `iter_rows` would also make up every cell and row on the way to one that is merely styled.
+    """
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = sheet.parent
+    with _blaming(path), sheet._get_source() as source:
+        parser = WorkSheetParser(
+            source,
+            sheet._shared_strings,
+            data_only=True,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+        )
+        for count, (number, cells) in enumerate(parser.parse(), 1):
+            if (row := max(count, number)) > SHEET_ROWS:
+                raise ValueError(f"row {row:,} is past the {SHEET_ROWS:,} that spreadsheets hold")
+            parser.row_dimensions.clear()
+            if values := {c["column"]: c["value"] for c in cells if c["value"] not in (None, "")}:
+                yield number, values
 
 
 def _cell(value: object) -> str:
