@@ -2,11 +2,14 @@
 
 import logging
 import sys
-from collections import Counter
+from typing import TYPE_CHECKING
 
 import click
 
 from domain_hotspots._cli._columns import column_option
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 logger = logging.getLogger(__name__)
 
@@ -14,38 +17,54 @@ _SHOWN = (
     *("patient", "gene", "class", "ref_aa", "position", "alt_aa", "sample", "fate", "row"),
     *("change", "transcript", "gene_id", "protein_length", "other_changes"),
     *("chromosome", "start", "ref_allele", "alt_allele", "build", "filter", "center"),
+    *("tumour_depth", "tumour_alt_reads", "tumour_vaf", "normal_sample", "normal_depth"),
+    *("normal_alt_reads", "population_af", "patient_from", "panel", "file"),
 )
 
 
 @click.command()
-@click.argument("file", type=click.Path())
+@click.argument("path", type=click.Path())
 @click.option("--samples", metavar="TABLE", help="A table with the columns sample and patient.")
 @column_option
-def command(file: str, samples: str | None, columns: dict[str, str]) -> None:
-    """Print a mutation file as the workflow understands it.
+def command(path: str, samples: str | None, columns: dict[str, str]) -> None:
+    """Print a mutation file, or a folder of them, as the workflow understands it.
 
-    Every row of FILE is printed. A row with a `fate` is never counted: of a mutation's rows for
+    Every row of PATH is printed. A row with a `fate` is never counted: of a mutation's rows for
     several transcripts, all but one have the fate other_transcript.
     """
     import pandas as pd
     import pyarrow as pa
 
+    from domain_hotspots._counting.fates import passes_filter
+    from domain_hotspots._counting.patients import find_patients
     from domain_hotspots._output.tables import print_tsv
-    from domain_hotspots._reading.files import read_file
+    from domain_hotspots._reading.cohorts import read_alone
     from domain_hotspots._reading.settings import Settings
 
-    rows = read_file(file, Settings(columns), samples).select(_SHOWN)
     nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
-    print_tsv(rows.to_pandas(types_mapper=nullable.get), sys.stdout)
+    table = read_alone(path, Settings(columns), samples)
+    rows = find_patients(table.to_pandas(types_mapper=nullable.get))
+    print_tsv(rows[list(_SHOWN)], sys.stdout)
 
-    kept = rows.filter(rows["fate"].is_null())
-    patients = len(kept["patient"].unique())
-    classes = _tally(kept["class"].fill_null("unclassified").to_pylist())
-    logger.info("%d mutations in %d patients%s", len(kept), patients, classes)
-    if fates := rows["fate"].drop_null().to_pylist():
-        logger.info("%d rows set aside%s", len(fates), _tally(fates))
+    kept = rows[rows["fate"].isna()]
+    classes = _tally(kept["class"].fillna("unclassified"))
+    logger.info("%d mutations in %d patients%s", len(kept), kept["patient"].nunique(), classes)
+    if set_aside := len(rows) - len(kept):
+        logger.info("%d rows set aside%s", set_aside, _tally(rows["fate"]))
+    if failed := (~passes_filter(kept, ())).sum():
+        logger.info(
+            "%d of the mutations fail a filter. A run counts only those whose reasons are in "
+            "`mutations.keep_filters`.",
+            failed,
+        )
+    if len(kept) and kept["change"].isna().all() and kept["start"].notna().any():
+        logger.warning(
+            "%s: has no protein change (HGVSp_Short or the like), only coordinates, which a run "
+            "translates.",
+            path,
+        )
 
 
-def _tally(words: list[str]) -> str:
-    counts = ", ".join(f"{count} {word}" for word, count in Counter(words).most_common())
+def _tally(words: "pd.Series") -> str:
+    counts = ", ".join(f"{count} {word}" for word, count in words.value_counts().items() if count)
     return f": {counts}." if counts else "."

@@ -47,12 +47,6 @@ def read_file(
     """Read a file by itself, as READ_SCHEMA. `samples` is a sample-to-patient table."""
     parsed = parse_file(path, settings)
     logger.info("%s: %s, %d rows.", path, parsed.dialect, len(parsed.rows))
-    if not parsed.has_change:
-        logger.warning(
-            "%s: has no protein change (HGVSp_Short or the like), only coordinates. A run needs "
-            "`reference.genome` and `reference.annotation` to translate them.",
-            path,
-        )
     tables = [read_sample_table(table) for table in sample_tables(path, samples)]
     return labelled(assign_patients(parsed.rows, tables, path), None, str(path))
 
