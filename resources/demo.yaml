@@ -33,3 +33,6 @@ hotspots:
   - { family: SYN00003, column: 157, cohort: synthetic_skin, patients: { SYNK1: 25 } }
   # The first copy of a repeat.
   - { family: SYN00004, column: 20, patients: { SYNZ1: 12, SYNZ2: 10 } }
+
+outside_domains:
+  - { gene: SYNX1, residue: 47, patients: 18 }

@@ -4,7 +4,6 @@ from domain_hotspots._job import job
 with job(snakemake.log[0]):
     call_shard(
         snakemake.input.counts,
-        snakemake.input.background,
         snakemake.wildcards.scatteritem,
         snakemake.params.two_stage,
         **snakemake.output,

@@ -6,8 +6,7 @@ with job(snakemake.log[0]):
         snakemake.input.domains,
         snakemake.input.positions,
         snakemake.input.models,
-        snakemake.input.residues,
-        snakemake.input.events,
-        fdr=snakemake.params.fdr,
+        snakemake.input.hotspots,
+        snakemake.input.tested,
         **snakemake.output,
     )

@@ -4,7 +4,6 @@ from domain_hotspots._report.page import write_report
 with job(snakemake.log[0]):
     write_report(
         snakemake.params.results,
-        snakemake.input.events,
         snakemake.input.library,
         **snakemake.params.settings,
         **snakemake.output,

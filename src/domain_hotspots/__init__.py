@@ -11,22 +11,30 @@ __all__ = [
     "ZIGP",
     "ZIP",
     "CallResult",
+    "Hotspots",
     "Poisson",
     "UserError",
     "__version__",
     "call_counts",
+    "call_hotspots",
 ]
 
+_MODULES = {
+    **dict.fromkeys(["GP", "ZIGP", "ZIP", "Poisson"], "_stats.distributions"),
+    **dict.fromkeys(["CallResult", "call_counts"], "_stats.counts"),
+    **dict.fromkeys(["Hotspots", "call_hotspots"], "_hotspots.caller"),
+}
+
 if TYPE_CHECKING:
+    from domain_hotspots._hotspots.caller import Hotspots, call_hotspots
     from domain_hotspots._stats.counts import CallResult, call_counts
     from domain_hotspots._stats.distributions import GP, ZIGP, ZIP, Poisson
 else:
     # The Snakefile and every job import this file, so NumPy is loaded only on first use.
     def __getattr__(name: str) -> object:
-        if name not in __all__:
+        if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        module = "counts" if name in ("CallResult", "call_counts") else "distributions"
-        return getattr(import_module(f"{__name__}._stats.{module}"), name)
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

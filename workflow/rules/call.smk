@@ -1,37 +1,70 @@
-SITES = {
-    "proteins": rules.index_proteins.output.proteins,
-    "domains": rules.index_columns.output.domains,
-    "columns": rules.index_columns.output.columns,
+CALLER_INPUT = {
+    "mutations": rules.write_mutations.output.mutations,
+    "reference": [
+        rules.index_proteins.output.proteins,
+        rules.index_columns.output.domains,
+        rules.index_columns.output.columns,
+        RESULTS / "reference" / "coding.parquet",
+        rules.count_mutations.output.panels,
+    ],
 }
+CALLER_SETTINGS = {"fdr": config["fdr"], "classes": config["mutations"]["classes"]}
 
 
-rule fit_backgrounds:
+rule index_coding:
     input:
-        **SITES,
-        events=rules.count_mutations.output.events,
+        files=list(REFERENCE.coding),
+        proteins=rules.index_proteins.output.proteins,
     output:
-        fitted_columns=WORK / "background" / "columns.parquet",
-        fitted_residues=WORK / "background" / "residues.parquet",
-        marked_events=WORK / "background" / "events.parquet",
-        tumours=RESULTS / "tumours.tsv",
+        coding=RESULTS / "reference" / "coding.parquet",
     log:
-        LOGS / "fit_backgrounds.log",
-    priority: 2
+        LOGS / "index_coding.log",
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
-        mem_mb=growing(3000),
+        mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        code=fingerprint("_calibration.job"),
+        code=fingerprint("_reference.coding"),
     script:
-        "../../scripts/fit_backgrounds.py"
+        "../../scripts/index_coding.py"
+
+
+rule call_hotspots:
+    input:
+        **CALLER_INPUT,
+    output:
+        protein_hotspots=report(
+            RESULTS / "protein_hotspots.tsv", "../report/protein_hotspots.rst", "Catalogue"
+        ),
+        hotspot_residues=RESULTS / "hotspot_residues.tsv",
+        hotspot_patients=RESULTS / "hotspot_patients.tsv",
+        silent_protein_hotspots=RESULTS / "silent_protein_hotspots.tsv",
+        silent_hotspots=RESULTS / "silent_hotspots.tsv",
+        cohort_protein_hotspots=RESULTS / "cohort_protein_hotspots.tsv",
+        cohort_hotspots=RESULTS / "cohort_hotspots.tsv",
+        tumours=RESULTS / "tumours.tsv",
+        fits=RESULTS / "fits.tsv",
+        hotspots=WORK / "calls" / "hotspots.parquet",
+        positions=WORK / "calls" / "positions.parquet",
+    log:
+        LOGS / "call_hotspots.log",
+    priority: 3
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(15),
+    params:
+        settings=CALLER_SETTINGS,
+        code=fingerprint("_hotspots.job"),
+    script:
+        "../../scripts/call_hotspots.py"
 
 
 rule call_domains:
     input:
         counts=rules.count_mutations.output.counts,
-        background=rules.fit_backgrounds.output.fitted_columns,
     output:
         domains=WORK / "calls" / "{scatteritem}.domains.parquet",
         positions=WORK / "calls" / "{scatteritem}.positions.parquet",
@@ -48,24 +81,3 @@ rule call_domains:
         code=fingerprint("_calling.shard"),
     script:
         "../../scripts/call_domains.py"
-
-
-rule call_cohorts:
-    input:
-        **SITES,
-        events=rules.fit_backgrounds.output.marked_events,
-    output:
-        calls=WORK / "calls" / "{scatteritem}.cohorts.parquet",
-    log:
-        LOGS / "call_cohorts" / "{scatteritem}.log",
-    priority: 1
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(3000),
-        runtime=growing(15),
-    params:
-        settings=lambda wildcards: {"cohorts": sorted(COHORTS), "fdr": config["fdr"]},
-        code=fingerprint("_catalogue.cohorts"),
-    script:
-        "../../scripts/call_cohorts.py"

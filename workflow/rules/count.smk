@@ -25,7 +25,6 @@ rule count_mutations:
         fates=report(RESULTS / "fates.tsv", "../report/fates.rst", "Quality"),
         samples=RESULTS / "samples.tsv",
         panels=RESULTS / "reference" / "panels.parquet",
-        events=WORK / "events.parquet",
         counts=WORK / "counts.parquet",
     log:
         LOGS / "count_mutations.log",

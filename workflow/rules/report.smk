@@ -1,9 +1,9 @@
 CATALOGUE = [
     *rules.merge_calls.output,
-    *rules.merge_cohorts.output,
+    *[path for path in rules.call_hotspots.output if Path(path).parent == RESULTS],
     rules.write_mutations.output.mutations,
     rules.count_mutations.output.fates,
-    rules.fit_backgrounds.output.tumours,
+    rules.count_mutations.output.samples,
     rules.index_columns.output.alignments,
     rules.record_provenance.output.provenance,
 ]
@@ -31,7 +31,6 @@ rule bundle_library:
 rule write_report:
     input:
         CATALOGUE,
-        events=rules.fit_backgrounds.output.marked_events,
         library=rules.bundle_library.output.library,
     output:
         page=report(RESULTS / "report.html", caption="../report/page.rst", category="Catalogue"),

@@ -1,5 +1,5 @@
 VALIDATION = RESULTS / "validation"
-STUDY_SETTINGS = {"fdr": config["fdr"], "seeds": config["validation"]["seeds"]}
+STUDY_SETTINGS = {**CALLER_SETTINGS, "seeds": config["validation"]["seeds"]}
 
 
 rule compare_callers:
@@ -9,6 +9,8 @@ rule compare_callers:
     output:
         callers=VALIDATION / "callers.tsv",
         flags=VALIDATION / "flags.tsv",
+        residue_callers=VALIDATION / "residue_callers.tsv",
+        residue_flags=VALIDATION / "residue_flags.tsv",
     log:
         LOGS / "compare_callers.log",
     conda:
@@ -25,8 +27,7 @@ rule compare_callers:
 
 rule study_null:
     input:
-        **SITES,
-        events=rules.fit_backgrounds.output.marked_events,
+        **CALLER_INPUT,
     output:
         null=VALIDATION / "null.tsv",
     log:
@@ -45,8 +46,7 @@ rule study_null:
 
 rule study_power:
     input:
-        **SITES,
-        events=rules.fit_backgrounds.output.marked_events,
+        **CALLER_INPUT,
     output:
         errors=VALIDATION / "planted.tsv",
         power=VALIDATION / "power.tsv",

@@ -1,12 +1,16 @@
 """Looking up the mutations of a file in a finished run."""
 
+import logging
+
 import pandas as pd
 
 from domain_hotspots._catalogue.new_file import place_file
 from domain_hotspots._catalogue.results import Results
+from domain_hotspots._hotspots.support import COLUMN, RESIDUE, support_of
 from domain_hotspots._output.atomic import StrPath
 
-_SITE, _COLUMN = ["protein", "residue"], ["domain", "position"]
+logger = logging.getLogger(__name__)
+
 _ADDED = {
     "class": "mutation_class",
     "protein": "reference_protein",
@@ -21,6 +25,8 @@ _ADDED = {
     "best_known": "best_known",
     "best_known_count": "best_known_count",
     "fate": "placement",
+    "support": "support",
+    "patients": "residue_count",
 }
 
 
@@ -28,7 +34,7 @@ def annotate(path: StrPath, results: Results, columns: dict[str, str]) -> pd.Dat
     """The file's own rows and columns, and then what the run knows of each mutation."""
     original, placed = place_file(path, results, columns)
     # A residue in nested domains, or a record with several alleles, shows its best column.
-    found = _look_up(placed, results).sort_values(["row", "q_value", "residue"], kind="stable")
+    found = _look_up(placed, results).sort_values(["row", "support", "q_value", "residue"], kind="stable")
     added = found.drop_duplicates("row")[list(_ADDED)].rename(columns=_ADDED)
     added = added.rename(columns=lambda name: f"{name}_added" if name in original else name)
     return pd.concat([original, added.reset_index(drop=True)], axis="columns")
@@ -36,20 +42,22 @@ def annotate(path: StrPath, results: Results, columns: dict[str, str]) -> pd.Dat
 
 def _look_up(placed: pd.DataFrame, results: Results) -> pd.DataFrame:
     text = dict.fromkeys(["domain", "protein"], "str")
-    rows = placed[["row", "class", *_SITE, "fate"]].astype({"protein": "str", "fate": "str"})
+    rows = placed[["row", "class", *RESIDUE, "fate"]].astype({"protein": "str", "fate": "str"})
     aligned = results.table("reference/columns.parquet")
     own = aligned[aligned["protein"].isin(rows["protein"])].astype(text)
-    found = rows.merge(own, how="left", on=_SITE)
-    statistics = results.positions[[*_COLUMN, "hotspot", "q_value", "count"]]
+    found = rows.merge(own, how="left", on=RESIDUE)
+    counted = _counted(results)
+    patients = counted.groupby(RESIDUE, as_index=False).agg(patients=("patient", "size"))
     for table in (
-        statistics.astype({"count": "Int64", "hotspot": "boolean"}),
+        results.positions[[*COLUMN, "q_value", "count"]].astype({"count": "Int64"}),
         results.domains[["domain", "domain_name"]],
-        results.hotspots[[*_COLUMN, "flags"]],
-        _best_known(aligned[aligned["domain"].isin(found["domain"])].astype(text), results),
+        results.hotspots[[*COLUMN, "flags"]],
+        patients.astype({"patients": "Int64"}),
+        _best_known(aligned[aligned["domain"].isin(found["domain"])].astype(text), counted),
     ):
         found = found.merge(table, how="left")
     is_placed = found["residue"].notna()
-    found["hotspot"] = found["hotspot"].fillna(False).where(is_placed)
+    found["patients"] = found["patients"].fillna(0).where(is_placed)
     found["fate"] = (
         found["fate"]
         .fillna("other_class")
@@ -61,22 +69,60 @@ def _look_up(placed: pd.DataFrame, results: Results) -> pd.DataFrame:
             ]
         )
     )
-    return found
+    return _with_support(found, results)
 
 
-def _best_known(aligned: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """For each column, the commonest change of its most mutated residue."""
-    names = [*_SITE, "symbol", "ref_aa", "alt_aa"]
-    counted = pd.read_parquet(
-        results.path("mutations.parquet"), columns=names, filters=[("fate", "==", "counted")]
+def _with_support(found: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Add `support` and `hotspot`, which are missing where the run made no test."""
+    in_columns, is_tested = results.hotspot_residues, found["residue"].notna()
+    if "support" in in_columns:
+        called = results.protein_hotspots[[*RESIDUE, "ref_aa", "q_value", "flags"]]
+        supporting = results.positions[results.positions["column_support"]]
+    else:
+        logger.warning(
+            "%s: an earlier version wrote it, and tested only the residues in domain columns. "
+            "Run it again to test them all.",
+            results.folder,
+        )
+        called = in_columns[~in_columns["rare"]].merge(results.hotspots[[*COLUMN, "q_value", "flags"]])
+        called = called[[*RESIDUE, "ref_aa", "q_value", "flags"]].drop_duplicates(RESIDUE)
+        supporting = results.hotspots.query("evidence == 'column' and flags == ''")
+        is_tested = found["position"].notna()
+    sequences = results.proteins.set_index("protein")["sequence"]
+    found["ref_aa"] = [
+        sequences[protein][residue - 1] if pd.notna(residue) else ""
+        for protein, residue in found[RESIDUE].itertuples(index=False)
+    ]
+    lenders = called.merge(in_columns[[*RESIDUE, *COLUMN]], how="left")
+    found["support"] = support_of(found, lenders, supporting).where(is_tested)
+    found["hotspot"] = (found["support"] != "none").astype("boolean").where(is_tested)
+    # A called residue speaks for itself, also where it fills no column.
+    own = found[RESIDUE].merge(called, how="left")
+    return found.assign(
+        q_value=found["q_value"].fillna(own["q_value"]), flags=own["flags"].fillna(found["flags"])
     )
-    counted = counted.astype({"residue": "int32"}).merge(aligned.dropna())
-    changes = counted.fillna("").groupby([*_COLUMN, *names]).size()
+
+
+def _counted(results: Results) -> pd.DataFrame:
+    """The run's mutations of the counted classes, once for each patient and residue."""
+    counted = pd.read_parquet(
+        results.path("mutations.parquet"),
+        columns=["patient", *RESIDUE, "symbol", "ref_aa", "alt_aa"],
+        filters=[("fate", "in", ["counted", "outside_domain", "domain_insertion"])],
+    )
+    return counted.astype({"residue": "int32"}).drop_duplicates(["patient", *RESIDUE])
+
+
+def _best_known(aligned: pd.DataFrame, counted: pd.DataFrame) -> pd.DataFrame:
+    """For each column, the commonest change of its most mutated residue."""
+    names = [*RESIDUE, "symbol", "ref_aa", "alt_aa"]
+    counted = counted.merge(aligned.dropna())
+    changes = counted.fillna("").groupby([*COLUMN, *names]).size()
     table = changes.reset_index(name="best_known_count")
-    table["at_residue"] = table.groupby([*_COLUMN, *_SITE])["best_known_count"].transform("sum")
+    table["at_residue"] = table.groupby([*COLUMN, *RESIDUE])["best_known_count"].transform("sum")
     table = table.sort_values(["at_residue", "best_known_count"], ascending=False, kind="stable")
-    table = table.drop_duplicates(_COLUMN).astype({"best_known_count": "Int64", "residue": "str"})
+    table = table.drop_duplicates(COLUMN).astype({"best_known_count": "Int64", "residue": "str"})
     table["best_known"] = (
         table["symbol"] + " " + table["ref_aa"] + table["residue"] + table["alt_aa"]
     )
-    return table[[*_COLUMN, "best_known", "best_known_count"]]
+    return table[[*COLUMN, "best_known", "best_known_count"]]

@@ -5,9 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._calibration.discovery import discover
-from domain_hotspots._calibration.tracks import PREFIXES, track_of
-from domain_hotspots._catalogue.hotspots import describe, probability
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet, write_tsv
 
@@ -16,52 +13,31 @@ def merge_calls(
     domain_shards: Sequence[StrPath],
     position_shards: Sequence[StrPath],
     models: StrPath,
-    residues: StrPath,
-    events: StrPath,
+    called_columns: StrPath,
+    tested_columns: StrPath,
     *,
-    fdr: float,
     domains: StrPath,
     positions: StrPath,
     two_stage: StrPath,
     hotspots: StrPath,
-    hotspot_residues: StrPath,
-    silent_hotspots: StrPath,
 ) -> None:
-    names = domain_names(models)
+    """Set the published procedure's results beside the catalogue's."""
+    names = pd.read_parquet(models).set_index("domain")["domain_name"]
     columns = gather(position_shards, "column").drop(columns="column")
-    mutated, mutations = pd.read_parquet(residues), pd.read_parquet(events)
-    tables = {}
-    for track, prefix in PREFIXES.items():
-        tests = columns[["domain", "position"]].join(
-            track_of(columns, track, ["count", "expected", "log_p"])
-        )
-        tests, members = discover(tests, mutated[mutated["track"] == track], fdr)
-        own = mutations[mutations["pooled"] & (mutations["track"] == track)]
-        tables[track] = describe(tests, members.drop(columns="track"), own, names)
-        columns[prefix + "p_value"] = probability(columns.pop(prefix + "log_p"))
-        columns[prefix + "q_value"] = probability(tests["log_q"])
-        columns[prefix + "hotspot"] = tests["evidence"].notna()
+    published = _two_stage_calls(columns, names)
+    write_tsv(published, two_stage)
+    tested = pd.read_parquet(tested_columns)
+    write_parquet(columns.astype({"domain": "str", "stage": "str"}).join(tested), positions)
 
-    calls, called_residues = tables["counted"]
-    calls.insert(len(calls.columns) - 1, "two_stage", columns["two_stage"][calls.index])
+    calls = pd.read_parquet(called_columns)
+    keys = [pd.MultiIndex.from_frame(each[["domain", "position"]]) for each in (calls, published)]
+    calls.insert(len(calls.columns) - 1, "two_stage", keys[0].isin(keys[1]))
     write_tsv(calls, hotspots)
-    write_tsv(called_residues, hotspot_residues)
-    write_tsv(tables["silent"][0], silent_hotspots)
-    write_tsv(_two_stage_calls(columns, names), two_stage)
-    write_parquet(columns.astype({"domain": "str", "stage": "str"}), positions)
 
     fits = gather(domain_shards, "domain")
     fits["domain_name"] = fits["domain"].map(names)
     fits["hotspots"] = fits["domain"].map(calls["domain"].value_counts()).fillna(0).astype(np.int64)
     write_tsv(fits, domains)
-
-
-def merge_cohorts(shards: Sequence[StrPath], output: StrPath) -> None:
-    write_tsv(gather(shards, "cohort"), output)
-
-
-def domain_names(models: StrPath) -> pd.Series:
-    return pd.read_parquet(models).set_index("domain")["domain_name"]
 
 
 def gather(shards: Sequence[StrPath], key: str) -> pd.DataFrame:

@@ -14,7 +14,8 @@ from domain_hotspots._output.tables import read_tsv
 
 _TEXT = [
     *("cohort", "patient", "domain", "domain_name", "gene", "protein", "ref_aa", "alignment"),
-    *("leading_residues", "cohorts", "changes", "flags"),
+    *("leading_residues", "cohorts", "changes", "flags", "also_numbered", "change"),
+    *("sample", "panel", "files", "fault", "flags_checked"),
 ]
 
 
@@ -43,6 +44,26 @@ class Results:
     @property
     def settings(self) -> dict[str, Any]:
         return self.provenance["settings"]
+
+    def has(self, name: str) -> bool:
+        """A folder that version 0.1 wrote lacks the tables of residues."""
+        return (self.folder / name).is_file()
+
+    @cached_property
+    def protein_hotspots(self) -> pd.DataFrame:
+        return self.table("protein_hotspots.tsv")
+
+    @cached_property
+    def silent_protein_hotspots(self) -> pd.DataFrame:
+        return self.table("silent_protein_hotspots.tsv")
+
+    @cached_property
+    def fits(self) -> pd.DataFrame:
+        return self.table("fits.tsv")
+
+    @cached_property
+    def samples(self) -> pd.DataFrame:
+        return self.table("samples.tsv")
 
     @cached_property
     def hotspots(self) -> pd.DataFrame:

@@ -26,7 +26,6 @@ from domain_hotspots._reading.fates import FATES as READING_FATES
 
 logger = logging.getLogger(__name__)
 
-_EVENT = ["cohort", "patient", "protein", "residue", "symbol", "class", "alt_aa", "center"]
 _ALLELES = ["ref_allele", "alt_allele"]
 _SETTLED = ["sample", "patient", "patient_from", "panel", "fate"]
 _NUMBERS = ["residue", "start"]
@@ -60,7 +59,6 @@ def count_mutations(
     fates: StrPath,
     samples: StrPath,
     panels: StrPath,
-    events: StrPath,
     counts: StrPath,
 ) -> None:
     nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
@@ -82,7 +80,6 @@ def count_mutations(
         infer_patients=infer_patients,
     )
     rows = counted.rows
-    write_parquet(list_events(rows, classes), events)
     in_columns = rows.loc[rows["fate"] == "counted"]
     write_parquet(count_columns(in_columns, aligned, pd.read_parquet(domains)), counts)
     write_tsv(tally_fates(rows["cohort"], rows["fate"], cohorts), fates)
@@ -131,26 +128,6 @@ def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
         joined = several.groupby(keys)[name].agg(separator.join)
         samples.loc[joined.index, column] = joined
     return samples.reset_index()
-
-
-def list_events(rows: pd.DataFrame, classes: Collection[str]) -> pd.DataFrame:
-    """One row per track, cohort, patient and residue, within a domain or not.
-
-    The track is `counted` for the chosen classes, and `silent` for the control. A patient may
-    be in several cohorts: `pooled` marks the row that stands for them when cohorts are pooled.
-    """
-    placed = ["counted", "duplicate", "outside_domain", "domain_insertion", "other_class"]
-    usable = rows["residue"].notna() & rows["fate"].isin(placed)
-    tracks = []
-    for code, members in enumerate([classes, ["silent"]]):
-        track = rows.loc[usable & rows["class"].isin(members), _EVENT + _ALLELES]
-        track = track.drop_duplicates(["cohort", "patient", "protein", "residue"])
-        track["pooled"] = ~track.duplicated(["patient", "protein", "residue"])
-        track["track"] = pd.Categorical.from_codes(
-            np.full(len(track), code), pd.Index(["counted", "silent"])
-        )
-        tracks.append(track)
-    return pd.concat(tracks, ignore_index=True).astype({"residue": "int32"})
 
 
 def count_columns(

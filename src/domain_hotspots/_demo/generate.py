@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from domain_hotspots._demo.layout import DemoLayout
-from domain_hotspots._demo.proteome import build_profiles, draw_consensuses, draw_genes
+from domain_hotspots._demo.proteome import build_profiles, draw_codons, draw_consensuses, draw_genes
 from domain_hotspots._demo.tumours import MafRow, draw_cohorts
 from domain_hotspots._output.atomic import write_text
 
@@ -24,7 +24,10 @@ def generate_demo(layout: DemoLayout) -> None:
     write_text(_tsv([("symbol", "uniprot_ids"), *names]), files["genes"])
     clans = [(name, family.get("clan", "")) for name, family in definition["families"].items()]
     write_text(_tsv(clans), files["clans"])
-    for cohort, rows in draw_cohorts(definition, genes, rng).items():
+    coding = {gene.symbol: draw_codons(gene.sequence, rng) for gene in genes}
+    write_text("".join(f">{name}\n{bases}\n" for name, bases in coding.items()), *files["coding"])
+
+    for cohort, rows in draw_cohorts(definition, genes, coding, rng).items():
         banner = "#Synthetic data: no gene or patient here is real.\n"
         write_text(banner + _tsv([MafRow._fields, *rows]), layout.mafs[cohort])
 

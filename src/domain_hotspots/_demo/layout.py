@@ -20,7 +20,8 @@ class DemoLayout:
             "profiles": "profiles.hmm",
             "clans": "clans.tsv",
         }
-        return {key: str(self.folder / name) for key, name in names.items()}
+        files = {key: str(self.folder / name) for key, name in names.items()}
+        return files | {"coding": (str(self.folder / "coding.fasta"),)}
 
     @property
     def mafs(self) -> dict[str, str]:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from Bio.Data.CodonTable import standard_dna_table
 from pyhmmer.easel import Alphabet, TextMSA, TextSequence
 from pyhmmer.plan7 import Background, Builder
 
 AMINO_ACIDS = list("ACDEFGHIKLMNPQRSTVWY")
 
+GENETIC_CODE = standard_dna_table.forward_table | dict.fromkeys(standard_dna_table.stop_codons, "*")
+_CODONS = {aa: [codon for codon in GENETIC_CODE if GENETIC_CODE[codon] == aa] for aa in AMINO_ACIDS}
 _GATHERING_BITS = 25.0
 _SEED_SEQUENCES = 30
 # Members keep the consensus at both ends, so that every alignment spans its whole model.
@@ -25,6 +28,13 @@ class Gene:
 
 def random_sequence(length: int, rng: np.random.Generator) -> str:
     return "".join(rng.choice(AMINO_ACIDS, length))
+
+
+def draw_codons(sequence: str, rng: np.random.Generator) -> str:
+    """A coding sequence for the protein, with its stop codon."""
+    options = [_CODONS[amino_acid] for amino_acid in sequence]
+    chosen = rng.integers([len(codons) for codons in options]).tolist()
+    return "".join(codons[n] for codons, n in zip(options, chosen, strict=True)) + "TAA"
 
 
 def draw_consensuses(definition: dict[str, Any], rng: np.random.Generator) -> dict[str, str]:

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain_hotspots._demo.proteome import AMINO_ACIDS, Gene
+from domain_hotspots._demo.proteome import GENETIC_CODE, Gene
 
-_SILENT, _NONSENSE, _FAILS_FILTER = 0.27, 0.05, 0.03
-# Arginine codons hold CpG, which mutates faster than any other site.
-_ARGININE_MUTABILITY = 3.0
+_FAILS_FILTER = 0.03
+# Transitions are commoner than transversions, and commonest at CpG.
+_TRANSITIONS, _TRANSITION_RATE, _CPG_RATE = dict(zip("ACGT", "GTAC", strict=True)), 3.0, 15.0
 
 
 class MafRow(NamedTuple):
@@ -21,71 +21,72 @@ class MafRow(NamedTuple):
 
 
 def draw_cohorts(
-    definition: dict[str, Any], genes: list[Gene], rng: np.random.Generator
+    definition: dict[str, Any], genes: list[Gene], coding: dict[str, str], rng: np.random.Generator
 ) -> dict[str, list[MafRow]]:
     patients = {
         cohort: [f"{cohort}_{number:03}" for number in range(1, size["patients"] + 1)]
         for cohort, size in definition["cohorts"].items()
     }
-    sites = [(gene, residue) for gene in genes for residue in range(2, len(gene.sequence) + 1)]
-    rate = {gene.symbol: rng.gamma(8) for gene in genes}
-    weights = np.array(
-        [
-            rate[g.symbol] * (_ARGININE_MUTABILITY if g.sequence[r - 1] == "R" else 1)
-            for g, r in sites
-        ]
-    )
+    rates = [rng.gamma(8) * _substitution_rates(coding[gene.symbol]).ravel() for gene in genes]
+    starts, weights = np.cumsum([0, *map(len, rates)]), np.concatenate(rates)
     rows: dict[str, list[MafRow]] = {}
     for cohort, names in patients.items():
         burdens = rng.poisson(
             rng.gamma(3, definition["cohorts"][cohort]["mutations"] / 3, len(names))
         )
-        hit = rng.choice(len(sites), burdens.sum(), p=weights / weights.sum())
-        rows[cohort] = [
-            _passenger(sites[site], patient, rng)
-            for site, patient in zip(hit, np.repeat(names, burdens).tolist(), strict=True)
-        ]
-    for cohort, row in _drivers(definition["hotspots"], genes, patients, rng):
-        rows[cohort].append(row)
+        hit = rng.choice(len(weights), burdens.sum(), p=weights / weights.sum())
+        rows[cohort] = []
+        for number, patient in zip(hit.tolist(), np.repeat(names, burdens).tolist(), strict=True):
+            which = int(np.searchsorted(starts, number, "right")) - 1
+            base, new = divmod(number - int(starts[which]), 4)
+            symbol = genes[which].symbol
+            verdict = "oxog" if rng.random() < _FAILS_FILTER else "PASS"
+            effect = _effect(coding[symbol], base, "ACGT"[new])
+            rows[cohort].append(MafRow(symbol, patient, *effect, verdict))
+    for symbol, residue, carriers, cohorts in _planted(definition, genes):
+        pool = [(cohort, patient) for cohort in cohorts for patient in patients[cohort]]
+        codon = range(3 * residue - 3, 3 * residue)
+        effects = [_effect(coding[symbol], base, new) for base in codon for new in "ACGT"]
+        missense = [effect for effect in effects if effect[0] == "Missense_Mutation"]
+        for index in rng.choice(len(pool), carriers, replace=False):
+            cohort, patient = pool[index]
+            effect = missense[rng.integers(len(missense))]
+            rows[cohort].append(MafRow(symbol, patient, *effect, "PASS"))
     return {cohort: sorted(found) for cohort, found in rows.items()}
 
 
-def _drivers(
-    hotspots: list[dict[str, Any]],
-    genes: list[Gene],
-    patients: dict[str, list[str]],
-    rng: np.random.Generator,
-) -> Iterator[tuple[str, MafRow]]:
-    gene_of = {gene.symbol: gene for gene in genes}
-    for hotspot in hotspots:
-        cohorts = [hotspot["cohort"]] if "cohort" in hotspot else list(patients)
-        pool = [(cohort, patient) for cohort in cohorts for patient in patients[cohort]]
+def _substitution_rates(bases: str) -> np.ndarray:
+    """A row for each base, and a column for each of A, C, G and T that could replace it."""
+    old = np.array(list(bases))
+    starts_cpg = (old == "C") & (np.roll(old, -1) == "G")
+    transition = np.where(starts_cpg | np.roll(starts_cpg, 1), _CPG_RATE, _TRANSITION_RATE)
+    rates = np.stack(
+        [np.where(old == _TRANSITIONS[new], transition, old != new) for new in "ACGT"], axis=1
+    )
+    rates[:3] = rates[-3:] = 0  # The start and the stop are spared.
+    return rates
+
+
+def _effect(bases: str, base: int, new: str) -> tuple[str, str]:
+    """The class and the protein change of a substitution."""
+    first = base - base % 3
+    before = GENETIC_CODE[bases[first : first + 3]]
+    after = GENETIC_CODE[bases[first:base] + new + bases[base + 1 : first + 3]]
+    residue = f"p.{before}{first // 3 + 1}"
+    if after == before:
+        return "Silent", f"{residue}="
+    return "Nonsense_Mutation" if after == "*" else "Missense_Mutation", residue + after
+
+
+def _planted(
+    definition: dict[str, Any], genes: list[Gene]
+) -> Iterator[tuple[str, int, int, list[str]]]:
+    """Each planted gene and residue, with its number of patients and their cohorts."""
+    domain_start = {gene.symbol: gene.domain_start or 0 for gene in genes}
+    everywhere = list(definition["cohorts"])
+    for hotspot in definition["hotspots"]:
+        cohorts = [hotspot["cohort"]] if "cohort" in hotspot else everywhere
         for symbol, carriers in hotspot["patients"].items():
-            gene = gene_of[symbol]
-            assert gene.domain_start is not None
-            residue = gene.domain_start + hotspot["column"] - 1
-            for index in rng.choice(len(pool), carriers, replace=False):
-                cohort, patient = pool[index]
-                change = _missense(gene, residue, rng)
-                yield cohort, MafRow(symbol, patient, "Missense_Mutation", change, "PASS")
-
-
-def _passenger(place: tuple[Gene, int], patient: str, rng: np.random.Generator) -> MafRow:
-    gene, residue = place
-    site = f"p.{gene.sequence[residue - 1]}{residue}"
-    draw = rng.random()
-    if draw < _SILENT:
-        kind, change = "Silent", f"{site}="
-    elif draw < _SILENT + _NONSENSE:
-        kind, change = "Nonsense_Mutation", f"{site}*"
-    else:
-        kind, change = "Missense_Mutation", _missense(gene, residue, rng)
-    verdict = "oxog" if rng.random() < _FAILS_FILTER else "PASS"
-    return MafRow(gene.symbol, patient, kind, change, verdict)
-
-
-def _missense(gene: Gene, residue: int, rng: np.random.Generator) -> str:
-    reference = gene.sequence[residue - 1]
-    # Like a codon, a residue can reach only a few others.
-    reachable = (AMINO_ACIDS.index(reference) + int(rng.integers(1, 6))) % len(AMINO_ACIDS)
-    return f"p.{reference}{residue}{AMINO_ACIDS[reachable]}"
+            yield symbol, domain_start[symbol] + hotspot["column"] - 1, carriers, cohorts
+    for hotspot in definition["outside_domains"]:
+        yield hotspot["gene"], hotspot["residue"], hotspot["patients"], everywhere

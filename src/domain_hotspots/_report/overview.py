@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from domain_hotspots._calibration.tracks import PREFIXES, track_of
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._counting.fates import FATES
 from domain_hotspots._placing.fates import FATES as PLACING_FATES
 from domain_hotspots._report.datasets import Chart, dataset
 from domain_hotspots._report.domains import leading_residue
-from domain_hotspots._stats.gp import gp_logpmf
+from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf
 
 HEATMAP_ROWS = 40
 _WORST_GENES = 15
@@ -67,17 +66,20 @@ def burden(results: Results) -> Chart:
 
 def qq(results: Results) -> Chart:
     """A count's p-value is spread evenly over its own step, or small counts would show a comb."""
-    labels = {"counted": ", ".join(results.settings["mutations"]["classes"])}
+    labels = {"": ", ".join(results.settings["mutations"]["classes"])}
     rng, tables = np.random.default_rng(0), []
-    for track in PREFIXES:
-        tests = track_of(results.positions, track, ["count", "expected", "theta", "p_value"])
-        count, expected, theta, p = tests[tests["expected"] > 0].to_numpy().T
-        step = np.exp(gp_logpmf(count, expected * (1 - theta), theta))
+    for prefix in ("", "silent_"):
+        tests = results.positions[results.positions[f"{prefix}expected"] > 0]
+        count, expected, theta, phi, p = (
+            tests[prefix + name].to_numpy()
+            for name in ("count", "expected", "theta", "phi", "p_value")
+        )
+        step = np.exp(gamma_gp_logpmf(count, expected, theta.max(initial=1e-9), phi))
         spread = np.sort(np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING))
         ranks = np.unique(np.geomspace(1, max(len(p), 1), _QQ_POINTS).astype(int))[: len(p)]
         points = {"expected": (ranks - 0.5) / max(len(p), 1), "observed": spread[ranks - 1]}
         table = pd.DataFrame({name: -np.log10(values) for name, values in points.items()})
-        tables.append(table.assign(mutations=labels.get(track, "silent (control)")))
+        tables.append(table.assign(mutations=labels.get(prefix, "silent (control)")))
     return {"points": dataset(pd.concat(tables))}
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from domain_hotspots._catalogue.flags import FLAGS
+from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._catalogue.summary import SYNTHETIC, headline, silent_control
 from domain_hotspots._counting.fates import FATES
@@ -35,7 +35,6 @@ _MOST_HOTSPOTS = 1000
 
 def write_report(
     folder: StrPath,
-    events: StrPath,
     library: StrPath,
     *,
     top: int,
@@ -44,13 +43,12 @@ def write_report(
     figures: StrPath,
 ) -> None:
     results = Results(Path(folder))
-    names = ["cohort", "patient", "protein", "residue", "class", "alt_aa", "pooled", "track"]
-    counted = pd.read_parquet(events, columns=names).query("track == 'counted'")
+    counted = _counted(results)
     pooled, shown = counted[counted["pooled"]], results.hotspots.head(_MOST_HOTSPOTS)
     chosen = list(dict.fromkeys([*shown["domain"].unique()[:top], *_named(results, domains)]))
     data: dict[str, Any] = {
         "flank": FLANK,
-        "flags": FLAGS,
+        "flags": {name: flag.meaning for name, flag in FLAGS.items()},
         "hotspots": describe_columns(results, shown, pooled),
         "domains": describe_domains(results, {*shown["domain"], *chosen}),
         "genes": describe_genes(results, pooled),
@@ -63,6 +61,18 @@ def write_report(
     }
     write_text(_render(results, data | load_charts(), Path(library)), page)
     write_text(json.dumps(_figures(data, chosen, results.provenance["synthetic"])), figures)
+
+
+def _counted(results: Results) -> pd.DataFrame:
+    """One mutation for each cohort, patient and residue. `pooled` marks one for each patient."""
+    rows = pd.read_parquet(
+        results.path("mutations.parquet"),
+        columns=["cohort", "patient", "protein", "residue", "class", "alt_aa"],
+        filters=[("fate", "in", ["counted", "duplicate", "outside_domain", "domain_insertion"])],
+    )
+    rows = rows.drop_duplicates(["cohort", "patient", "protein", "residue"])
+    pooled = ~rows.duplicated(["patient", "protein", "residue"])
+    return rows.astype({"residue": "int32"}).assign(pooled=pooled)
 
 
 def _named(results: Results, wanted: Sequence[str]) -> list[str]:

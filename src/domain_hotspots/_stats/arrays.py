@@ -30,6 +30,15 @@ class Ragged:
         """The row of each cell."""
         return self.spread(np.arange(len(self.lengths)))
 
+    def row_of(self, cells: Ints) -> Ints:
+        """The row of these cells."""
+        return np.searchsorted(self.starts, cells, "right") - 1
+
+    def cells_of(self, rows: Ints) -> Ints:
+        """All the cells of these rows."""
+        chosen = Ragged(self.lengths[rows])
+        return chosen.spread(self.starts[rows]) + chosen.columns()
+
     def columns(self) -> Ints:
         """The place of each cell in its row, from 0."""
         return np.arange(self.lengths.sum()) - self.spread(self.starts)
@@ -59,6 +68,14 @@ class Ragged:
 def sums(index: NDArray[Any], weights: NDArray[Any], size: int) -> Floats:
     """The total weight at each index below `size`."""
     return np.bincount(index, weights, size).astype(np.float64, copy=False)
+
+
+def find(ordered: Ints, wanted: Ints) -> Ints:
+    """Where each of `wanted` stands in the sorted array `ordered`, or -1."""
+    if not len(ordered):
+        return np.full(wanted.shape, -1)
+    at = np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)
+    return np.where(ordered[at] == wanted, at, -1)
 
 
 def batches(lengths: Ints) -> Iterator[slice]:

@@ -1,4 +1,4 @@
-"""The catalogue beside other callers, and each flag, measured against known hotspots."""
+"""Both catalogues beside other callers, and each flag, measured against known hotspots."""
 
 from pathlib import Path
 
@@ -7,8 +7,12 @@ import pandas as pd
 from scipy.stats import false_discovery_control, poisson
 
 from domain_hotspots._calling.two_stage import call_domains
-from domain_hotspots._catalogue.flags import FLAGS
 from domain_hotspots._catalogue.results import Results
+from domain_hotspots._hotspots.caller import call, fit, flag, mutation_sets
+from domain_hotspots._hotspots.flags import FLAGS
+from domain_hotspots._hotspots.mutations import read_mutations, usable_mutations
+from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._hotspots.residues import ALL_RELATIVES, Relatives
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_tsv
 from domain_hotspots._validation.known import read_known
@@ -16,9 +20,60 @@ from domain_hotspots._validation.known import read_known
 _COLUMN = ["domain", "position"]
 
 
-def compare_callers(folder: StrPath, known: StrPath, *, callers: StrPath, flags: StrPath) -> None:
+_RELATIVES = {
+    "residues_alone": Relatives(protein=False, domain=False),
+    "with_protein": Relatives(protein=True, domain=False),
+    "with_domain": Relatives(protein=False, domain=True),
+    "catalogue": ALL_RELATIVES,
+}
+
+
+def compare_callers(
+    folder: StrPath,
+    known: StrPath,
+    *,
+    callers: StrPath,
+    flags: StrPath,
+    residue_callers: StrPath,
+    residue_flags: StrPath,
+) -> None:
     results = Results(Path(folder))
     sites = read_known(known, results.proteins, results.table("reference/gene_names.parquet"))
+    tables = *measure_columns(results, sites), *measure_residues(results, sites)
+    for table, path in zip(tables, (callers, flags, residue_callers, residue_flags), strict=True):
+        write_tsv(table, path)
+
+
+def measure_residues(results: Results, sites: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The residues' catalogue as it is and with fewer relatives, and the residues of each flag."""
+    proteome, classes = Proteome.read(results.folder / "reference"), results.settings["mutations"]["classes"]
+    rows, assays = usable_mutations(read_mutations(results.path("mutations.parquet")), classes, proteome)
+    own, other = mutation_sets(rows, classes, assays, proteome)
+    counted, silent = fit(own, other, proteome), fit(other, own, proteome)
+    flagged = [(each, flag(each, silent)) for each in (counted, silent)]
+    known = proteome.residue_index(sites)
+    scores = []
+    for name, relatives in _RELATIVES.items():
+        tested = (call(*each, results.settings["fdr"], relatives=relatives).residues for each in flagged)
+        called, control = (each[each["called"]] for each in tested)
+        unflagged = _score_residues(called[called["flags"] == ""], known)
+        scores.append(
+            {
+                "caller": name,
+                **_score_residues(called, known),
+                **{f"unflagged_{key}": value for key, value in unflagged.items()},
+                "findable_residues": np.isin(known, own.mutated).sum(),
+                "silent_residues": len(control) if len(other.rows) else None,
+                "unflagged_silent_residues": (control["flags"] == "").sum() if len(other.rows) else None,
+            }
+        )
+    catalogue = results.protein_hotspots.set_axis(proteome.residue_index(results.protein_hotspots))
+    by_flag = [{"flag": name, **_score_residues(each, known)} for name, each in _by_flag(catalogue)]
+    return pd.DataFrame(scores), pd.DataFrame(by_flag)
+
+
+def measure_columns(results: Results, sites: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each caller's columns, and the columns of each flag."""
     mutated = pd.read_parquet(
         results.path("mutations.parquet"),
         columns=["protein", "residue"],
@@ -38,12 +93,19 @@ def compare_callers(folder: StrPath, known: StrPath, *, callers: StrPath, flags:
         }
         for name, (called, silent) in _calls(results).items()
     ]
-    write_tsv(pd.DataFrame(rows), callers)
-    hotspots = results.hotspots
-    flagged = {flag: hotspots[hotspots["flags"].str.contains(flag)] for flag in FLAGS}
-    flagged["(none)"] = hotspots[hotspots["flags"] == ""]
-    rows = [{"flag": flag, **_score(called, findable)} for flag, called in flagged.items()]
-    write_tsv(pd.DataFrame(rows), flags)
+    by_flag = [{"flag": name, **_score(each, findable)} for name, each in _by_flag(results.hotspots)]
+    return pd.DataFrame(rows), pd.DataFrame(by_flag)
+
+
+def _by_flag(calls: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    flagged = [(name, calls[calls["flags"].str.contains(name)]) for name in FLAGS]
+    return [*flagged, ("(none)", calls[calls["flags"] == ""])]
+
+
+def _score_residues(called: pd.DataFrame, known: np.ndarray) -> dict[str, float]:
+    found = called.index.isin(known).sum()
+    share = found / len(called) if len(called) else np.nan
+    return {"residues": len(called), "known_residues": found, "known_share": share}
 
 
 def _calls(results: Results) -> dict[str, list[pd.DataFrame]]:
@@ -57,6 +119,7 @@ def _calls(results: Results) -> dict[str, list[pd.DataFrame]]:
         "uniform_poisson": [_uniform(each, results.settings["fdr"]) for each in (counted, silent)],
         "calibrated": calibrated,
         "calibrated_unflagged": [each[each["flags"] == ""] for each in calibrated],
+        "residues_only": [each[each["evidence"] != "column"] for each in calibrated],
     }
 
 

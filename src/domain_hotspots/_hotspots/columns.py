@@ -1,0 +1,152 @@
+"""The test of domain columns, on the residues' null.
+
+A column is a hotspot if one of its residues is, or if its other residues together have an excess.
+So no residue's evidence is used twice, and the two catalogues cannot disagree.
+"""
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._hotspots.background import Background
+from domain_hotspots._hotspots.flags import join_flags
+from domain_hotspots._hotspots.null import Null
+from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, find, sums
+from domain_hotspots._stats.gamma_gp import gamma_gp_logtail
+
+EVIDENCE = pd.CategoricalDtype(["column", "residue", "both"])
+
+# Homologues often share a codon, so part of their unseen mutability is common to the column.
+_SHARED = 0.25
+# A domain with this many columns that expect this many mutations shows its own level and spread.
+_LARGE_COLUMNS, _LARGE_MEAN = 10, 2.0
+_SPREADS = np.geomspace(0.001, 4, 60)
+_OUTLIER = 2.5  # Standard deviations.
+
+
+def call_columns(
+    residues: pd.DataFrame, background: Background, null: Null, fdr: float, *, everywhere: bool
+) -> pd.DataFrame:
+    """The statistics of every column, or only of those that could be called, by `column_index`.
+
+    `residues` are the mutated ones, with `count`, `expected`, `flags`, `q_value` and `called`.
+    """
+    proteome = background.mutability.proteome
+    which, column = proteome.columns_of(residues.index.to_numpy())
+    members = residues.take(which).assign(column=column)
+    columns = _all_columns(members, background, null, everywhere)
+    at = find(columns.index.to_numpy(), column)
+    members = members[at >= 0].assign(at=at[at >= 0])
+    tests = _number_of_tests(background, proteome)
+
+    called, flagged = members["called"].to_numpy(), (members["flags"] != "").to_numpy()
+    columns["log_p"] = _log_p(columns, members, np.zeros(len(members), bool), null, fewest=1)
+    q_whole = _q_values(columns["log_p"].to_numpy(), tests)
+    q_rest = _q_values(_log_p(columns, members, called, null), tests)
+    q_clean = _q_values(_log_p(columns, members, called | flagged, null), tests)
+
+    q_residue = np.ones(len(columns))
+    np.minimum.at(q_residue, members["at"].to_numpy(), members["q_value"].to_numpy())
+    by_residue, by_rest = q_residue <= fdr, q_rest <= fdr
+    by_column = by_rest | (by_residue & (q_whole <= fdr))
+    columns["q_value"] = np.minimum(q_residue, q_rest)
+    columns["evidence"] = pd.Categorical.from_codes(by_column + 2 * by_residue - 1, dtype=EVIDENCE)
+    columns["column_support"] = by_rest & (q_clean <= fdr)
+
+    # A column is flagged unless it is a hotspot without its flagged residues too.
+    is_clean = columns["column_support"].to_numpy(copy=True)
+    is_clean[members["at"][called & ~flagged]] = True
+    blamed = members[flagged & (called | by_rest[members["at"]]) & ~is_clean[members["at"]]]
+    flags = blamed.groupby("column")["flags"].agg(join_flags)
+    return columns.assign(flags=flags.reindex(columns.index, fill_value=""))
+
+
+def _all_columns(
+    members: pd.DataFrame, background: Background, null: Null, everywhere: bool
+) -> pd.DataFrame:
+    """`count`, `expected` and `s`, and what the spread is made of."""
+    proteome = background.mutability.proteome
+    domains = proteome.by_domain
+    hit, which = np.unique(members["column"], return_inverse=True)
+    hit_counts = sums(which, members["count"].to_numpy(), len(hit))
+    per_domain = sums(domains.row_of(hit), hit_counts, len(domains.lengths))
+    is_busy = per_domain >= _LARGE_MEAN * np.maximum(_LARGE_COLUMNS, domains.lengths / 2)
+    index = np.union1d(hit[hit_counts > 1], domains.cells_of(np.flatnonzero(is_busy | everywhere)))
+
+    count = np.zeros(len(index), np.int64)
+    at = find(index, hit)
+    count[at[at >= 0]] = hit_counts[at >= 0]
+    column, residue = proteome.members_of(index)
+    each = null.s * background.expected(residue)
+    expected, squares = (sums(column, x, len(index)) for x in (each, each * each))
+    level, shared = np.ones(len(index)), np.full(len(index), _SHARED * null.phi)
+    first = np.searchsorted(index, domains.starts)
+    for start, length in zip(first[is_busy], domains.lengths[is_busy], strict=True):
+        own = slice(start, start + length)
+        level[own], fitted = _fit_domain(count[own], expected[own], squares[own], null)
+        shared[own] = np.maximum(shared[own], fitted)
+    table = {
+        "count": count,
+        "expected": level * expected,
+        "s": level * null.s,
+        "theta": null.theta,
+        "phi": _phi(expected, squares, shared, null),
+        "squares": level**2 * squares,
+        "shared": shared,
+    }
+    return pd.DataFrame(table, index)
+
+
+def _phi(mean: Floats, squares: Floats, shared: Floats, null: Null) -> Floats:
+    """The variance of a sum's gamma factor: phi for one residue, and `shared` for very many."""
+    alone = np.divide(squares, mean**2, out=np.ones_like(mean), where=mean > 0).clip(0, 1)
+    return null.phi * alone + shared * (1 - alone)
+
+
+def _fit_domain(count: Ints, expected: Floats, squares: Floats, null: Null) -> tuple[float, float]:
+    """A large domain's level and shared spread, with outliers pulled in (Huber 1964, proposal 2)."""
+    large = expected >= _LARGE_MEAN
+    if large.sum() < _LARGE_COLUMNS:
+        return 1.0, 0.0
+    count, expected, squares = count[large], expected[large], squares[large]
+    mean, shared = expected, 0.0
+    for _ in range(3):
+        phi = _phi(expected, squares, _SPREADS[:, None], null)
+        deviation = np.sqrt(mean / (1 - null.theta) ** 2 + phi * mean**2)
+        z = ((count - mean) / deviation).clip(-_OUTLIER, _OUTLIER)
+        best = min(int((np.mean(z * z, axis=1) > 1).sum()), len(_SPREADS) - 1)
+        shared = _SPREADS[best]
+        mean = expected * (mean + z[best] * deviation[best]).sum() / expected.sum()
+    return max(mean[0] / expected[0], 1.0), shared
+
+
+def _log_p(
+    columns: pd.DataFrame, members: pd.DataFrame, left_out: Bools, null: Null, fewest: int = 2
+) -> Floats:
+    """Each column's p-value without the members `left_out`, if `fewest` of the rest are mutated."""
+    at, size = members["at"].to_numpy(), len(columns)
+    gone = members["expected"].to_numpy() * columns["s"].to_numpy()[at] / null.s * left_out
+    count = sums(at, members["count"].to_numpy() * ~left_out, size).astype(np.int64)
+    mean = columns["expected"].to_numpy() - sums(at, gone, size)
+    squares = columns["squares"].to_numpy() - sums(at, gone * gone, size)
+    tested = sums(at, ~left_out, size) >= fewest
+    mean = np.maximum(mean[tested], 1e-12)
+    phi = _phi(mean, squares[tested], columns["shared"].to_numpy()[tested], null)
+    log_p = np.zeros(size)
+    log_p[tested] = gamma_gp_logtail(count[tested], mean, null.theta, phi)
+    return log_p
+
+
+def _number_of_tests(background: Background, proteome: Proteome) -> int:
+    """The columns of the domains that were sequenced in two copies or more."""
+    return max(int(proteome.by_domain.lengths[proteome.copies(background.rate > 0) > 1].sum()), 1)
+
+
+def _q_values(log_p: Floats, tests: int) -> Floats:
+    """Benjamini and Hochberg (1995), where the tests that are not given have p = 1."""
+    ranked = np.flatnonzero(log_p < 0)
+    ranked = ranked[np.argsort(log_p[ranked], kind="stable")]
+    adjusted = np.exp(log_p[ranked]) * max(tests, len(ranked)) / np.arange(1, len(ranked) + 1)
+    q = np.ones(len(log_p))
+    q[ranked] = np.minimum.accumulate(adjusted[::-1])[::-1].clip(max=1)
+    return q

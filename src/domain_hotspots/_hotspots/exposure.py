@@ -1,0 +1,81 @@
+"""How much sequencing each protein has had, which is none if it is on nobody's panel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._hotspots.proteome import Contexts, Proteome
+from domain_hotspots._stats.arrays import Bools, Floats, Ints
+
+EXOME = "exome"
+# Exomes reach most of the genes that their number of mutations predicts. Panels fall far short.
+_PANEL_BELOW = 0.6
+
+
+@dataclass(frozen=True)
+class Assay:
+    """The patients of one cohort in whom the same proteins were sequenced."""
+
+    cohort: str
+    proteins: Bools
+    is_inferred_panel: bool
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """For each assay, its proteins, and the share of their residues that it found mutated."""
+
+    assays: list[tuple[Bools, float]]
+    per_protein: Floats
+
+    def opportunity(self, contexts: Contexts, among: Bools) -> Floats:
+        """The mutations that each context would have in the proteins `among`, if all were alike."""
+        parts = [density * contexts.totals(proteins & among) for proteins, density in self.assays]
+        return sum(parts, np.zeros(contexts.kinds))
+
+
+def find_assays(mutations: pd.DataFrame, proteome: Proteome) -> tuple[Ints, dict[int, Assay]]:
+    """A number for each mutation's assay, and the assays by their numbers."""
+    groups = mutations.groupby(["cohort", "panel"], observed=True, dropna=False)
+    number, residues = groups.ngroup().to_numpy(), mutations["residue_index"].to_numpy()
+    assays = {}
+    for n, rows in pd.Series(number).groupby(number).indices.items():
+        cohort, panel = mutations[["cohort", "panel"]].iloc[rows[0]]
+        mutated = pd.unique(residues[rows])
+        hit = np.bincount(proteome.protein[mutated], minlength=len(proteome.proteins)) > 0
+        if pd.notna(panel):
+            # A mutation proves that its gene was sequenced.
+            assay = Assay(cohort, hit | _stated(panel, proteome), False)
+        elif _crowd_into_few(len(mutated), hit, proteome):
+            assay = Assay(cohort, hit, True)
+        else:
+            assay = Assay(cohort, np.ones_like(hit), False)
+        assays[n] = assay
+    return number, assays
+
+
+def measure_exposure(
+    mutations: pd.DataFrame, assays: dict[int, Assay], proteome: Proteome
+) -> Exposure:
+    lengths, parts = proteome.by_protein.lengths, []
+    for number, mutated in mutations.groupby("assay")["residue_index"].nunique().items():
+        proteins = assays[number].proteins
+        parts.append((proteins, mutated / lengths[proteins].sum()))
+    return Exposure(parts, sum((own * density for own, density in parts), np.zeros(len(lengths))))
+
+
+def _stated(panel: str, proteome: Proteome) -> Bools:
+    if panel == EXOME:
+        return np.ones(len(proteome.proteins), bool)
+    listed = proteome.panels.loc[proteome.panels["panel"] == panel, "protein"]
+    if listed.empty:
+        raise UserError(f"The reference lists no genes for the panel {panel}. Set 'panels'.")
+    return np.asarray(proteome.accessions.isin(listed))
+
+
+def _crowd_into_few(mutated: int, hit: Bools, proteome: Proteome) -> bool:
+    share = proteome.by_protein.lengths / len(proteome.letters)
+    predicted = -np.expm1(mutated * np.log1p(-np.minimum(share, 0.999))).sum()
+    return bool(hit.sum() < _PANEL_BELOW * predicted)

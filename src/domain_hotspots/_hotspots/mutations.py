@@ -1,0 +1,132 @@
+"""From mapped rows to the caller's two sets of mutations: the counted ones, and the silent control."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._hotspots.background import cap_for
+from domain_hotspots._hotspots.exposure import Assay, Exposure, find_assays, measure_exposure
+from domain_hotspots._hotspots.mutability import Evidence
+from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._stats.arrays import Ints
+
+CLASSES = ("missense", "silent", "nonsense", "inframe", "frameshift")
+_REQUIRED = ["patient", "protein", "residue", "class"]
+_TEXT = ["cohort", "patient", "panel", "protein", "symbol", "class", "alt_aa", "center", "fate"]
+_NUMBERS = [
+    *("protein_position", "tumour_vaf", "population_af"),
+    *("tumour_depth", "normal_depth", "normal_alt_reads"),
+]
+_ALLELES = ["ref_allele", "alt_allele"]
+# These say where a row lies, or that it is a repeat. Every other fate rejects it.
+_USABLE_FATES = ["counted", "duplicate", "outside_domain", "domain_insertion", "other_class"]
+# A residue's mutations weigh at most this much more than the background's cap, for mutability.
+_ABOVE_CAP = 2
+
+
+@dataclass(frozen=True)
+class MutationSet:
+    """The mutations of some classes, one for each patient and residue."""
+
+    classes: Sequence[str]
+    rows: pd.DataFrame
+    exposure: Exposure
+
+    @classmethod
+    def of(
+        cls,
+        classes: Sequence[str],
+        mutations: pd.DataFrame,
+        assays: dict[int, Assay],
+        proteome: Proteome,
+    ) -> "MutationSet":
+        rows = mutations[mutations["class"].isin(classes)]
+        rows = rows[~_repeats(rows["residue_index"].to_numpy(), rows["patient"])]
+        return cls(classes, rows.reset_index(drop=True), measure_exposure(rows, assays, proteome))
+
+    @property
+    def mutated(self) -> Ints:
+        """The distinct residues, in order."""
+        return self._distinct.values
+
+    @property
+    def counts(self) -> Ints:
+        return self._distinct.counts
+
+    @property
+    def which(self) -> Ints:
+        """For each row, the place of its residue in `mutated`."""
+        return self._distinct.inverse_indices
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        cap = cap_for(self.exposure.per_protein.max()) + _ABOVE_CAP
+        new = self.rows["alt_aa"].cat
+        ascii_codes = np.array([*(ord(aa) % 128 * (len(aa) == 1) for aa in new.categories), 0])
+        return Evidence(
+            self.classes,
+            self.rows["residue_index"].to_numpy(),
+            ascii_codes[new.codes],
+            np.minimum(cap / self.counts, 1)[self.which],
+            self.exposure,
+        )
+
+    @cached_property
+    def _distinct(self) -> "np._arraysetops_impl.UniqueAllResult[np.int64]":
+        return np.unique_all(self.rows["residue_index"].to_numpy())
+
+
+def read_mutations(path: StrPath) -> pd.DataFrame:
+    """Only what the caller uses of a run's mutations.parquet."""
+    present = set(pq.read_schema(path).names)
+    text = [name for name in [*_TEXT, *_ALLELES] if name in present]
+    numbers = [name for name in ["residue", *_NUMBERS] if name in present]
+    table = pq.read_table(path, columns=text + numbers, read_dictionary=text)
+    return table.to_pandas(types_mapper={pa.int32(): pd.Int32Dtype()}.get, ignore_metadata=True)
+
+
+def usable_mutations(
+    rows: pd.DataFrame, classes: Sequence[str], proteome: Proteome
+) -> tuple[pd.DataFrame, dict[int, Assay]]:
+    """The mapped rows of these classes and the silent ones, once per cohort, and their assays."""
+    if missing := [name for name in _REQUIRED if name not in rows]:
+        raise UserError(f"The mutations lack the column {missing[0]}. Give {', '.join(_REQUIRED)}.")
+    if unknown := [name for name in classes if name not in CLASSES]:
+        raise UserError(f"{unknown[0]!r} is no class. Choose from: {', '.join(CLASSES)}.")
+    if strange := set(rows["class"].dropna().unique()) - {*CLASSES, "other"}:
+        raise UserError(
+            f"The mutations have the class {min(strange)!r}. Use {', '.join(CLASSES)} or other."
+        )
+    usable = rows["residue"].notna() & rows["class"].isin([*classes, "silent"])
+    if "fate" in rows:
+        usable &= rows["fate"].isna() | rows["fate"].isin(_USABLE_FATES)
+    text = [name for name in [*_TEXT, *_ALLELES] if name != "fate"]
+    rows = rows.reindex(columns=["residue", *text, *_NUMBERS])[usable.to_numpy()]
+    if rows["patient"].isna().any():
+        raise UserError("Some mutations name no patient. Give one on every row.")
+    if rows["cohort"].isna().any():
+        rows["cohort"] = rows["cohort"].astype("str").fillna("cohort")
+    for name in text:
+        if not isinstance(rows[name].dtype, pd.CategoricalDtype):
+            rows[name] = rows[name].astype("str").astype("category")
+    rows = rows.astype(dict.fromkeys(_NUMBERS, np.float32) | {"residue": np.int32})
+    rows["residue_index"] = proteome.residue_index(rows)
+    # Callers split CC>TT into two rows. If one of them changes the residue, neither is silent.
+    rows = rows.take(np.argsort((rows["class"] == "silent").to_numpy(), kind="stable"))
+    repeats = _repeats(rows["residue_index"].to_numpy(), rows["cohort"], rows["patient"])
+    rows = rows[~repeats].reset_index(drop=True)
+    rows["assay"], assays = find_assays(rows, proteome)
+    return rows, assays
+
+
+def _repeats(key: Ints, *categories: pd.Series) -> pd.Series:
+    for cells in categories:
+        key = key * len(cells.cat.categories) + cells.cat.codes.to_numpy()
+    return pd.Series(key, categories[0].index).duplicated()

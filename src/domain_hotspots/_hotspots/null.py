@@ -1,0 +1,127 @@
+"""The null of a residue's count, with its two kinds of spread, and its fit.
+
+The count is generalised Poisson with mean s E, scaled by a gamma factor, where E is the
+background's expected count. As in Gauran et al., only the small counts are fitted. Here each
+count has its own cut-off.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from domain_hotspots._hotspots.background import Background
+from domain_hotspots._stats.arrays import Floats, Ints, sums
+from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, gamma_gp_logtail, gamma_gp_table
+
+CUTOFF_QUANTILE = 0.9999
+# Nothing but counts of two or more can show spread.
+_LEAST_CUTOFF = 2
+_LARGEST_CUTOFF = 200
+_CUTOFF_ROUNDS = 2
+_BINS_PER_DOUBLING = 4
+# With fewer mutated residues than this, nothing can be learnt of the spread.
+FEWEST_TO_FIT = 100
+# Of s, theta and phi. No spread at all is a fair result, so those two lower bounds are no fault.
+_BOUNDS = np.array([(0.25, 10), (1e-6, 0.6), (1e-4, 20)])
+_HIGH_THETA = 0.1
+# The standard deviations of normal priors on their logarithms, which matter in small cohorts only.
+_PRIOR_SD = np.array([1.0, 1.5, 1.0])
+
+
+@dataclass(frozen=True)
+class Null:
+    s: float
+    """The mean, relative to the background's."""
+    theta: float
+    """The spread that grows with the mean: technical repeats."""
+    phi: float
+    """The spread that grows with the mean's square: unseen differences in mutability."""
+    fault: str = ""
+    """Why the fit may not be trusted, if so."""
+
+    def log_pmf(self, counts: Ints, mean: Floats) -> Floats:
+        return gamma_gp_logpmf(counts, mean, self.theta, self.phi)
+
+    def log_p(self, counts: Ints, mean: Floats) -> Floats:
+        """log P(X >= count)."""
+        return gamma_gp_logtail(counts, mean, self.theta, self.phi)
+
+
+TYPICAL = Null(1.0, 0.005, 0.7)
+FALLBACK = Null(1.0, 0.02, 1.0, "it has too few mutations to fit")
+
+
+def fit_null(background: Background, mutated: Ints, counts: Ints) -> Null:
+    if len(mutated) < FEWEST_TO_FIT:
+        return FALLBACK
+    return fit_truncated(*background.sample(), background.expected(mutated), counts)
+
+
+def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts: Ints) -> Null:
+    """Maximise the likelihood of the counts that are at most their cut-offs.
+
+    `everywhere` and its `weights` describe all residues. Those with `expected` have `counts`, and
+    the rest have none.
+    """
+    levels, seen = _tabulate(everywhere, weights, expected, counts)
+    centre = np.log([TYPICAL.s, TYPICAL.theta, TYPICAL.phi])
+
+    def negative_log_posterior(estimate: Floats, times: Floats, kept: Floats) -> float:
+        s, theta, phi = np.exp(estimate)
+        mass = gamma_gp_table(kept.shape[1] - 1, s * levels, theta, phi) + 1e-300
+        log_chance = np.log(mass / (mass * kept).sum(axis=1, keepdims=True))
+        return np.square((estimate - centre) / _PRIOR_SD).sum() / 2 - (times * log_chance).sum()
+
+    estimate = centre
+    for _ in range(_CUTOFF_ROUNDS):
+        s, theta, phi = np.exp(estimate)
+        cutoff = cutoffs(s * levels, theta, phi)
+        kept = np.arange(cutoff.max() + 1) <= cutoff[:, None]
+        best = minimize(
+            negative_log_posterior,
+            estimate,
+            (seen[:, : kept.shape[1]] * kept, kept),
+            method="L-BFGS-B",
+            bounds=np.log(_BOUNDS),
+            options={"eps": 1e-5, "gtol": 1e-2, "ftol": 1e-10, "maxiter": 200},
+        )
+        estimate = best.x
+    s, theta, phi = map(float, np.exp(estimate))
+    return Null(s, theta, phi, _fault(np.exp(estimate), best.status != 1))
+
+
+def cutoffs(mean: Floats, theta: float, phi: Floats | float) -> Ints:
+    """The null's quantile at each mean."""
+    below = gamma_gp_table(_LARGEST_CUTOFF, mean, theta, phi).cumsum(axis=1) < CUTOFF_QUANTILE
+    return below.sum(axis=1).clip(_LEAST_CUTOFF, _LARGEST_CUTOFF)
+
+
+def _tabulate(
+    everywhere: Floats, weights: Floats, expected: Floats, counts: Ints
+) -> tuple[Floats, Floats]:
+    """Narrow bins of expected counts, and how often each (row) has each count (column)."""
+    bins = np.floor(_BINS_PER_DOUBLING * np.log2(np.append(everywhere, expected))).astype(np.int64)
+    bins -= bins.min()
+    size, width = bins.max() + 1, _LARGEST_CUTOFF + 2
+    of_all, of_mutated = np.split(bins, [len(everywhere)])
+    cell = of_mutated * width + np.minimum(counts, width - 1)
+    seen = np.bincount(cell, minlength=size * width).reshape(size, width).astype(np.float64)
+    residues = sums(of_all, weights, size)
+    seen[:, 0] = np.maximum(residues - seen.sum(axis=1), 0)
+    used = residues > 0
+    return sums(of_all, weights * everywhere, size)[used] / residues[used], seen[used]
+
+
+def _fault(estimate: Floats, converged: bool) -> str:
+    at_bound = np.isclose(estimate[:, None], _BOUNDS, rtol=1e-3, atol=0)
+    at_bound[1:, 0] = False
+    for name, value, ends in zip(("s", "theta", "phi"), estimate, at_bound, strict=True):
+        if ends.any():
+            return f"its fit ended at the bound {name} = {value:.2g}"
+    if estimate[1] > _HIGH_THETA:
+        return (
+            f"mutations repeat far more than usual (theta = {estimate[1]:.2g}), so few can be "
+            "called. Look for second samples of one patient, germline variants or artefacts"
+        )
+    return "" if converged else "its fit did not converge"

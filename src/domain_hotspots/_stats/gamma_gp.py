@@ -1,0 +1,63 @@
+"""The generalised Poisson (GP) distribution, with a mean that a gamma factor scales.
+
+    X | g ~ GP(g mean (1 - theta), theta),    g ~ Gamma, of mean 1 and variance phi
+
+so that Var X = mean / (1 - theta)^2 + phi mean^2. No integral is needed. A GP count is the whole
+progeny of a Poisson number of founders (Consul and Shoukri 1988), the gamma factor makes that
+number negative binomial, and n founders have GP(n theta, theta) descendants (Borel and Tanner).
+
+Callers see to it that counts are whole, mean > 0, 0 < theta < 1 and phi > 0.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import betainc, gammaln
+
+from domain_hotspots._stats.arrays import Floats, Ints
+from domain_hotspots._stats.gp import gp_logpmf, gp_logsf
+
+
+def nb_logpmf(count: Ints | int, mean: Floats, phi: Floats | float) -> Floats:
+    """log P(X = count) for the negative binomial of variance mean + phi mean^2."""
+    size, scale = 1 / phi, mean * phi
+    ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1)
+    return ways + count * np.log(scale) - (count + size) * np.log1p(scale)
+
+
+def gamma_gp_logpmf(count: Ints, mean: Floats, theta: float, phi: Floats | float) -> Floats:
+    """log P(X = count)."""
+    founders, phi = mean * (1 - theta), np.broadcast_to(phi, mean.shape)
+    result = _over_founders(count, founders, phi, lambda n, k: gp_logpmf(k - n, n * theta, theta))
+    return np.where(count > 0, result, nb_logpmf(0, founders, phi))
+
+
+def gamma_gp_logtail(count: Ints, mean: Floats, theta: float, phi: Floats | float) -> Floats:
+    """log P(X >= count), which is the count's p-value."""
+    founders, phi = mean * (1 - theta), np.broadcast_to(phi, mean.shape)
+    few = _over_founders(count, founders, phi, lambda n, k: gp_logsf(k - n - 1, n * theta, theta))
+    with np.errstate(divide="ignore"):
+        more = np.log(betainc(count + 1, 1 / phi, founders * phi / (1 + founders * phi)))
+    return np.where(count > 0, np.minimum(np.logaddexp(few, more), 0), 0.0)
+
+
+def gamma_gp_table(largest: int, mean: Floats, theta: float, phi: Floats | float) -> Floats:
+    """P(X = k), with a row for each mean and a column for each k from 0 to `largest`."""
+    k = np.arange(largest + 1)
+    progeny = np.zeros((largest + 1, largest + 1))
+    progeny[0, 0] = 1
+    progeny[1:] = np.exp(gp_logpmf(k - k[1:, None], k[1:, None] * theta, theta))
+    founders = nb_logpmf(k, mean[:, None] * (1 - theta), np.reshape(phi, (-1, 1)))
+    return np.exp(founders) @ progeny
+
+
+def _over_founders(
+    count: Ints, mean: Floats, phi: Floats, log_chance: Callable[[Ints, int], Floats]
+) -> Floats:
+    """log of the sum of P(n founders) exp(log_chance(n, count)), for n from 1 to the count."""
+    result = np.full(len(count), -np.inf)
+    for k in np.unique(count[count > 0]):
+        own, n = np.flatnonzero(count == k), np.arange(1, k + 1)
+        terms = nb_logpmf(n, mean[own, None], phi[own, None]) + log_chance(n, k)
+        result[own] = np.logaddexp.reduce(terms, axis=1)
+    return result
