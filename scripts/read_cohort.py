@@ -1,5 +1,5 @@
 from domain_hotspots._job import job
-from domain_hotspots._reading.cohorts import read_sources
+from domain_hotspots._reading.cohorts import Store, read_sources
 from domain_hotspots._reading.settings import Settings
 from domain_hotspots._reading.startup import hide_pandas
 from domain_hotspots._sources.source import Source
@@ -10,5 +10,6 @@ with job(snakemake.log[0]):
         [Source(**source) for source in snakemake.params.sources],
         Settings(**snakemake.params.settings),
         snakemake.output.table,
-        snakemake.params.is_whole_run,
+        snakemake.resources.read_jobs == 1,
+        Store(snakemake.params.store, snakemake.params.code),
     )

@@ -1,6 +1,6 @@
 from domain_hotspots._reading.plan import declared, job_inputs, plan_jobs, stamps
 
-READ_JOBS = plan_jobs(SOURCES, slug)
+READ_JOBS = plan_jobs(SOURCES, DOWNLOADS.links)
 READ_TABLES = [WORK / "read" / f"{name}.parquet" for name in READ_JOBS]
 
 
@@ -17,14 +17,16 @@ rule read_cohort:
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),
+        # Not in `params`, where a new job beside this one would rerun it.
+        read_jobs=len(READ_JOBS),
     params:
         sources=lambda wildcards: [asdict(s) for s in READ_JOBS[wildcards.name]],
         undeclared=lambda wildcards: stamps(job_inputs(READ_JOBS[wildcards.name])),
-        is_whole_run=len(READ_JOBS) == 1,
         settings=lambda wildcards: {
             **config["reading"],
             "needs_change": not (REFERENCE.genome and REFERENCE.annotation),
         },
+        store=lambda wildcards: str(WORK / "cohorts"),
         code=fingerprint("_reading.cohorts"),
     script:
         "../../scripts/read_cohort.py"

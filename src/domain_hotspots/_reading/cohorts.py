@@ -4,10 +4,11 @@ import json
 import logging
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
 from functools import cache, reduce
+from hashlib import sha256
 from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from domain_hotspots._reading.arrays import with_column
 from domain_hotspots._reading.fates import NO_COHORT, Fate
 from domain_hotspots._reading.files import ParsedFile, labelled, parse_file
 from domain_hotspots._reading.patients import SampleTable, assign_patients, read_sample_table
+from domain_hotspots._reading.plan import cohort_parts, is_small, job_inputs
 from domain_hotspots._reading.schema import READ_SCHEMA
 from domain_hotspots._reading.selection import Selections
 from domain_hotspots._reading.settings import Settings
@@ -33,6 +35,11 @@ from domain_hotspots._sources.source import Source
 logger = logging.getLogger(__name__)
 
 _GROUP_ROWS = 2**18
+# Nothing filters these files, and numbers seldom repeat: this writes them a third faster.
+_PARQUET = {
+    "write_statistics": False,
+    "use_dictionary": [column.name for column in READ_SCHEMA if column.type == pa.string()],
+}
 
 
 @dataclass
@@ -42,36 +49,52 @@ class _Notes:
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)
     """The cohorts of which no file could be read, each with the reason."""
+    messages: list[tuple[int, str]] = field(default_factory=list)
+    """The warnings and inferences, each with its level."""
+
+
+@dataclass(frozen=True)
+class Store:
+    """Where small cohorts are kept as read, so that their batch can rerun without parsing them."""
+
+    folder: StrPath
+    code: str
+    """A digest of the code that reads."""
 
 
 def read_sources(
-    sources: Sequence[Source], settings: Settings, output: StrPath, is_whole_run: bool = True
+    sources: Sequence[Source],
+    settings: Settings,
+    output: StrPath,
+    is_whole_run: bool = True,
+    store: Store | None = None,
 ) -> None:
     """Write the sources' rows as READ_SCHEMA, with `inputs` and `refused` as JSON metadata."""
-    reader = _Reader(sources, settings)
-    with atomic(output) as scratch, pq.ParquetWriter(scratch, READ_SCHEMA) as writer:
-        with _said_once():
-            for group in _row_groups(reader.tables()):
-                writer.write_table(group)
-        notes = reader.notes
-        if is_whole_run and notes.refused.keys() == {source.cohort for source in sources}:
-            raise UserError("\n".join(dict.fromkeys(notes.refused.values())))
-        writer.add_key_value_metadata(
-            {
-                "inputs": json.dumps(list(notes.inputs.values())),
-                "refused": json.dumps(notes.refused),
-            }
-        )
+    inputs: dict[str, dict[str, Any]] = {}
+    refused: dict[str, str] = {}
+    with (
+        atomic(output) as scratch,
+        pq.ParquetWriter(scratch, READ_SCHEMA, **_PARQUET) as writer,
+    ):
+        for name, own in cohort_parts(sources).items():
+            if store and is_small(own):
+                notes = _write_stored(own, settings, writer, Path(store.folder, name), store.code)
+            else:
+                notes = _parse(own, settings, writer.write_table)
+            inputs |= notes.inputs
+            refused |= notes.refused
+        if is_whole_run and refused.keys() == {source.cohort for source in sources}:
+            raise UserError("\n".join(dict.fromkeys(refused.values())))
+        metadata = {"inputs": list(inputs.values()), "refused": refused}
+        writer.add_key_value_metadata({key: json.dumps(value) for key, value in metadata.items()})
 
 
 def read_alone(path: StrPath, settings: Settings, samples: StrPath | None = None) -> pa.Table:
     """Read a file or a folder as one cohort."""
     source = Source(str(path), str(path), (str(path),), str(samples) if samples else None)
-    reader = _Reader([source], settings)
-    with _said_once(details=not Path(path).is_dir()):
-        tables = [READ_SCHEMA.empty_table(), *reader.tables()]
-    if reader.notes.refused:
-        raise UserError(reader.notes.refused[source.cohort])
+    tables = [READ_SCHEMA.empty_table()]
+    if refused := _parse([source], settings, tables.append, not Path(path).is_dir()).refused:
+        raise UserError(refused[source.cohort])
     return pa.concat_tables(tables)
 
 
@@ -82,6 +105,53 @@ def refused_cohorts(tables: Iterable[StrPath]) -> dict[str, str]:
         for table in tables
         for cohort, reason in json.loads(pq.read_metadata(table).metadata[b"refused"]).items()
     }
+
+
+def _parse(
+    sources: Sequence[Source],
+    settings: Settings,
+    take: Callable[[pa.Table], object],
+    details: bool = True,
+) -> _Notes:
+    reader = _Reader(sources, settings)
+    with _said_once(details) as reader.notes.messages:
+        for group in _row_groups(reader.tables()):
+            take(group)
+    return reader.notes
+
+
+def _write_stored(
+    sources: Sequence[Source], settings: Settings, writer: pq.ParquetWriter, path: Path, code: str
+) -> _Notes:
+    """Write the rows stored at `path` if nothing has changed. Otherwise parse and store them."""
+    files = [describe_file(file) for file in job_inputs(sources)]
+    made_from = [[asdict(source) for source in sources], files, asdict(settings), code]
+    key = sha256(json.dumps(made_from).encode()).hexdigest()
+    if (rows := _stored(path, key)) is not None:
+        notes = _Notes(**json.loads(rows.schema.metadata[b"notes"]))
+        logger.info("%s: is unchanged, and is not parsed again.", sources[0].source)
+        for level, message in notes.messages:
+            logger.log(level, "%s", message)
+    else:
+        tables = [READ_SCHEMA.empty_table()]
+        notes = _parse(sources, settings, tables.append)
+        metadata = {"key": key, "notes": json.dumps(asdict(notes))}
+        rows = pa.concat_tables(tables).replace_schema_metadata(metadata)
+        options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+        with atomic(path) as scratch, pa.ipc.new_file(scratch, rows.schema, options=options) as out:
+            out.write_table(rows)
+    if len(rows):
+        writer.write_table(rows.replace_schema_metadata(), _GROUP_ROWS)
+    return notes
+
+
+def _stored(path: Path, key: str) -> pa.Table | None:
+    """An entry that is missing, damaged or out of date is no entry."""
+    with suppress(OSError, pa.ArrowInvalid), pa.OSFile(str(path)) as file:
+        stored = pa.ipc.open_file(file)
+        if stored.schema.metadata[b"key"].decode() == key:
+            return stored.read_all()
+    return None
 
 
 class _Reader:
@@ -206,7 +276,11 @@ def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
         pending.append(table)
         size += len(table)
         if size >= _GROUP_ROWS:
-            yield pa.concat_tables(pending)
+            yield _joined(pending)
             pending, size = [], 0
     if pending:
-        yield pa.concat_tables(pending)
+        yield _joined(pending)
+
+
+def _joined(tables: list[pa.Table]) -> pa.Table:
+    return tables[0] if len(tables) == 1 else pa.concat_tables(tables).combine_chunks()

@@ -1,24 +1,52 @@
 """Which read job takes which sources. The Snakefile imports this: standard library only."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from hashlib import sha256
 from pathlib import Path
 
+from domain_hotspots._config.jobs import slug
 from domain_hotspots._sources.folders import companion_files, panel_files
 from domain_hotspots._sources.source import Source
 
 
-def plan_jobs(sources: Sequence[Source], slug: Callable[[str], str]) -> dict[str, list[Source]]:
-    """One job for each cohort, and one for each source that the sheet splits into cohorts."""
-    split = {source.paths for source in sources if source.select}
+# Reading this much takes several times as long as starting a job.
+_BATCH_BYTES = 2**24
+
+
+def plan_jobs(sources: Sequence[Source], downloads: Collection[str]) -> dict[str, list[Source]]:
+    """Small cohorts in batches, in the sheet's order, and a job for each large or downloaded one.
+
+    A batch is named after its first cohort, so a sheet that grows changes only its last job.
+    """
     jobs: dict[str, list[Source]] = {}
+    batch, filled = "", _BATCH_BYTES
+    for name, own in cohort_parts(sources).items():
+        paths = {path for source in own for path in source.paths}
+        size = _BATCH_BYTES if any(path in downloads for path in paths) else _size(paths)
+        if max(filled, size) >= _BATCH_BYTES:
+            batch, filled = name, 0
+        jobs.setdefault(batch, []).extend(own)
+        filled += size
+    return jobs
+
+
+def cohort_parts(sources: Sequence[Source]) -> dict[str, list[Source]]:
+    """What is read as a whole: each cohort, and each source that the sheet splits into cohorts."""
+    split = {source.paths for source in sources if source.select}
+    parts: dict[str, list[Source]] = {}
     for source in sources:
         if source.paths in split:
             name = "split." + sha256("\n".join(source.paths).encode()).hexdigest()[:12]
         else:
             name = slug(source.cohort)
-        jobs.setdefault(name, []).append(source)
-    return jobs
+        parts.setdefault(name, []).append(source)
+    return parts
+
+
+def is_small(sources: Sequence[Source]) -> bool:
+    """Whether the sources are files that may share a job with others."""
+    paths = {path for source in sources for path in source.paths}
+    return all(Path(path).is_file() for path in paths) and _size(paths) < _BATCH_BYTES
 
 
 def job_inputs(sources: Sequence[Source]) -> list[str]:
@@ -50,6 +78,11 @@ def stamps(paths: Iterable[str]) -> list[tuple[str, int, int]]:
     """The size and time of the other paths, with which a rule's `params` see them change."""
     found = {path: Path(path).stat() for path in paths if _has_braces(path)}
     return [(path, stat.st_size, stat.st_mtime_ns) for path, stat in found.items()]
+
+
+def _size(paths: Iterable[str]) -> int:
+    """The demo's files are not there until the run has made them."""
+    return sum(path.stat().st_size for path in map(Path, paths) if path.exists())
 
 
 def _has_braces(path: str) -> bool:
