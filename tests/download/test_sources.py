@@ -44,3 +44,9 @@ def test_a_mistaken_source_is_named(source, message):
 def test_the_presets_name_real_projects(preset, projects):
     rows = read_sheet(yaml.safe_load((ROOT / f"config/{preset}.yaml").read_text())["cohorts"], {})
     assert len({s.paths for s in resolve_sources(rows, Downloads(SETTINGS, ROOT))}) == projects
+
+
+def test_a_project_with_a_dot_is_no_path_but_a_missing_manifest_is():
+    assert resolve("gdc:BEATAML1.0-COHORT")[0].paths[0].endswith("BEATAML1.0-COHORT")
+    with pytest.raises(UserError, match=r"manifest\.txt does not exist"):
+        resolve("gdc:manifest.txt")

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from domain_hotspots._counting.diagnosis import unusable_cohorts
-from domain_hotspots._counting.fates import settle_fates, tally_fates, with_fate
+from domain_hotspots._counting.fates import passes_filter, settle_fates, tally_fates, with_fate
 from domain_hotspots._counting.panels import (
     Panels,
     assign_panels,
@@ -29,7 +29,7 @@ logger = logging.getLogger(__name__)
 _EVENT = ["cohort", "patient", "protein", "residue", "symbol", "class", "alt_aa", "center"]
 _ALLELES = ["ref_allele", "alt_allele"]
 _SETTLED = ["sample", "patient", "patient_from", "panel", "fate"]
-_NUMBERS = ["residue", "start"]
+_NUMBERS = ["residue", "start", "population_af"]
 _TEXT = [
     *("cohort", "file", "normal_sample", "gene", "symbol", "protein", "class", "alt_aa"),
     *("chromosome", "filter", "center", *_ALLELES, *_SETTLED),
@@ -109,11 +109,12 @@ def count_rows(
     unusable = unusable_cohorts(rows, cohorts, refused, keep_filters, min_usable)
     # The few rows of such a cohort that found a residue may have done so by chance.
     rows = with_fate(rows, rows["cohort"].isin(unusable) & rows["fate"].isna(), "unusable_cohort")
-    rows = find_patients(rows, keep_filters, infer_patients)
+    rows = find_patients(rows, keep_filters, infer_patients, unusable)
     rows, panels = assign_panels(rows, given_panels, study_panels, gene_names)
     samples = list_samples(rows.loc[~rows["cohort"].isin(unusable)] if unusable else rows)
     rows, panels = pool_panels(rows, panels)
-    rows = with_fate(rows, is_off_panel(rows, panels), "off_panel")
+    is_placed = rows["fate"].isna() & passes_filter(rows, keep_filters)
+    rows = with_fate(rows, is_off_panel(rows, is_placed, panels), "off_panel")
     rows["fate"] = settle_fates(rows, aligned, classes, keep_filters)
     logger.info("Counted %d of %d rows.", (rows["fate"] == "counted").sum(), len(rows))
     return Counted(rows, samples, panels)

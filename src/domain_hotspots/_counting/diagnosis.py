@@ -17,6 +17,8 @@ _ENOUGH_ROWS = 20
 _WARN_BELOW = 0.8
 # These rows were set aside on purpose.
 _EXPECTED = [Fate.OTHER_TRANSCRIPT, Fate.NOT_SELECTED]
+# A caller may list far more germline and rejected calls than somatic ones.
+_NOT_CALLED = [fate for fate in Fate if fate not in (Fate.MALFORMED_ROW, Fate.NO_SAMPLE)]
 _JUDGED = ["class", "filter", "residue", "fate"]
 
 _CURES = {
@@ -74,6 +76,8 @@ def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:
             f"none of its {len(rows):,} rows is a coding mutation. "
             "See how the file was understood with `domain-hotspots read`."
         )
+    if (is_called := ~coding["fate"].isin(_NOT_CALLED)).any():
+        coding = coding.loc[is_called]
     passing = passes_filter(coding, keep)
     steps = [(1.0, "")]
     if not passing.all():

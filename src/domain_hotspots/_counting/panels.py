@@ -94,10 +94,10 @@ def pool_panels(rows: pd.DataFrame, panels: pd.DataFrame) -> tuple[pd.DataFrame,
     )
 
 
-def is_off_panel(rows: pd.DataFrame, panels: pd.DataFrame) -> np.ndarray:
-    """Whether each row lies on a protein that its stated panel lacks."""
+def is_off_panel(rows: pd.DataFrame, where: pd.Series, panels: pd.DataFrame) -> np.ndarray:
+    """Whether each row is in `where`, and lies on a protein that its stated panel lacks."""
     off = np.zeros(len(rows), bool)
-    is_stated = (rows["panel"].notna() & (rows["panel"] != EXOME) & rows["fate"].isna()).to_numpy()
+    is_stated = (where & rows["panel"].notna() & (rows["panel"] != EXOME)).to_numpy()
     own = rows.loc[is_stated, ["panel", "protein"]]
     off[is_stated] = ~pd.MultiIndex.from_frame(own).isin(pd.MultiIndex.from_frame(panels))
     shares = pd.Series(off[is_stated], own.index).groupby(own["panel"], observed=True).mean()

@@ -18,6 +18,7 @@ import pandas as pd
 
 from domain_hotspots._counting.fates import passes_filter, with_fate
 from domain_hotspots._counting.relatedness import (
+    MOST_REGIONS,
     distinct,
     list_carriers,
     related_namesakes,
@@ -47,6 +48,8 @@ _LEADING_ID = re.compile(r"\D*\d+")
 _INDEPENDENT_TUMOURS = 3
 # With fewer mutations, two samples of one tumour may well share none.
 _ENOUGH_TO_SHARE = 20
+# Unrelated people share variants that are this common.
+_POLYMORPHIC = 0.001
 _CURE = "To overrule this, give a samples table."
 
 
@@ -93,15 +96,19 @@ class _Sample:
 
 
 def find_patients(
-    rows: pd.DataFrame, keep_filters: Collection[str] = (), infer: bool = True
+    rows: pd.DataFrame,
+    keep_filters: Collection[str] = (),
+    infer: bool = True,
+    left_out: Collection[str] = (),
 ) -> pd.DataFrame:
     """`rows`, placed or not, with their final `sample`, `patient` and `patient_from`.
 
     The rows of a normal's own file become not_in_tumour. `infer` lets mutations join samples.
+    The cohorts that are `left_out` stay as they were read.
     """
     number = rows.groupby(_KEYS, dropna=False, observed=True, sort=False).ngroup().to_numpy()
     listed = rows.loc[~pd.Index(number).duplicated(), _KEYS]
-    is_somatic = ~rows["fate"].isin(READING_FATES).to_numpy()
+    is_somatic = ~(rows["fate"].isin(READING_FATES) | rows["cohort"].isin(left_out)).to_numpy()
     samples = _list_samples(listed, np.bincount(number, is_somatic, len(listed)) > 0)
 
     normals = _normals_alone(samples)
@@ -110,6 +117,7 @@ def find_patients(
     _name_by_files(samples)
 
     is_evidence = is_somatic & ~is_normal & passes_filter(rows, keep_filters).to_numpy()
+    is_evidence &= rows["population_af"].to_numpy(float, na_value=0) < _POLYMORPHIC
     placed = rows if "residue" in rows else rows.assign(protein=rows.gene, residue=rows.position)
     carriers = list_carriers(placed, np.where(is_evidence, number, -1))
     _join_by_ids(samples, carriers, infer)
@@ -143,8 +151,9 @@ def _list_samples(listed: pd.DataFrame, has_mutations: np.ndarray) -> list[_Samp
 
 def _normals_of(sample: _Sample) -> list[tuple[Hashable, str]]:
     """Each name of the sample's own normal, with the cohort or folder in which that name holds."""
-    in_path = pair_in_path(sample.path)[1] if sample.is_alone else None
-    names = [(sample.cohort, sample.normal), (sample.path.parent, in_path)]
+    names: list[tuple[Hashable, str | None]] = [(sample.cohort, sample.normal)]
+    if sample.is_alone:
+        names.append((sample.path.parent, pair_in_path(sample.path)[1]))
     return [
         (scope, name)
         for scope, name in names
@@ -153,14 +162,16 @@ def _normals_of(sample: _Sample) -> list[tuple[Hashable, str]]:
 
 
 def _normals_alone(samples: Sequence[_Sample]) -> set[_Sample]:
-    """The samples that are another's normal. A tumour that serves as one has a normal itself."""
+    """The samples of the files that hold only the normals of other files' tumours."""
     known = {normal for sample in samples for normal in _normals_of(sample)}
-    normals = {
-        sample
-        for sample in samples
-        if sample.normal in (None, sample.name)
-        and {(sample.cohort, sample.name), (sample.path.parent, sample.path.name)} & known
-    }
+
+    def is_normal(sample: _Sample) -> bool:
+        names = {(sample.cohort, sample.name), (sample.path.parent, sample.path.name)}
+        # A tumour that serves as another's normal has a normal itself.
+        return not sample.normal and not names.isdisjoint(known)
+
+    files = _grouped(samples, lambda sample: sample.file).values()
+    normals = {sample for own in files if all(map(is_normal, own)) for sample in own}
     if names := sorted({sample.name for sample in normals}):
         logger.log(
             INFERRED,
@@ -209,13 +220,9 @@ def _name_by_files(samples: Sequence[_Sample]) -> None:
     if by_path:
         logger.log(
             INFERRED,
-            "A caller's default name (%s) says nothing of the patient, so %s known by %s.",
+            "%s is a default name that says nothing of the patient, so such samples are told "
+            "apart by their files' names.",
             show_names(sorted(set(by_path)), 3),
-            *(
-                ("one sample is", "its file's name")
-                if len(by_path) == 1
-                else (f"{len(by_path):,} samples are", "their files' names")
-            ),
         )
 
 
@@ -240,8 +247,8 @@ def _join_by_ids(samples: Sequence[_Sample], carriers: pd.DataFrame, infer: bool
     """An id holds within a cohort or a file. Between cohorts the mutations must agree too."""
     for patient, own in _grouped(samples, lambda sample: sample.patient).items():
         if len(own) > 1:
-            is_global = barcode_patient(patient) or own[0].patient_from == PatientFrom.FILE_NAME
-            _join_all(own if is_global else [])
+            if barcode_patient(patient) or own[0].patient_from == PatientFrom.FILE_NAME:
+                _join_all(own)
             for scope in (lambda sample: sample.cohort, lambda sample: sample.file):
                 for together in _grouped(own, scope).values():
                     _join_all(together)
@@ -326,10 +333,10 @@ def _is_pooled(normal: str, tumours: list[_Sample], relatives: dict[_Sample, set
     if len({root.patient for root in roots if root.is_stated}) > 1:
         return True
     leading = [_LEADING_ID.match(name) for name in (normal, *(each.name for each in tumours))]
-    if len(roots) <= 4 * _INDEPENDENT_TUMOURS and all(leading):
-        is_named_alike = len({match[0] for match in leading if match}) == 1
-        if is_named_alike:  # As are P1_normal, P1_primary and P1_relapse.
-            return False
+    # As are P1_normal, P1_primary and P1_relapse.
+    is_named_alike = all(leading) and len({match[0] for match in leading if match}) == 1
+    if is_named_alike and len(roots) <= MOST_REGIONS:
+        return False
     # A tumour stands for its relatives if it is the first of them.
     independent = sum(
         all(root.number < other.number for other in relatives.get(root, set()) & roots)

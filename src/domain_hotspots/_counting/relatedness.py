@@ -15,7 +15,7 @@ _FEW_CARRIERS = 4
 # A trunk: mutations of this many genes that are all in exactly the same tumours.
 _TRUNK_GENES = 3
 # The most tumours that a trunk may have, and the most if they are over half of all there are.
-_MOST_REGIONS, _MOST_REGIONS_ALONE = 12, 6
+MOST_REGIONS, _MOST_REGIONS_ALONE = 12, 6
 # Two tumours may share this many genes' mutations by way of drivers alone.
 _DRIVERS = 2
 # No two tumours share this many drivers, so it settles a cohort too small to show what is common.
@@ -93,7 +93,7 @@ def related_namesakes(carriers: pd.DataFrame, name: np.ndarray) -> list[tuple[in
     own = carriers.loc[(np.bincount(name)[name] > 1)[carriers["tumour"]]]
     own = own.assign(name=name[own["tumour"]])
     own["carriers"] = own.groupby(["name", "mutation"])["tumour"].transform("size")
-    shared = _shared(own.loc[own["carriers"].between(2, _MOST_REGIONS)], ["name", "mutation"])
+    shared = _shared(own.loc[own["carriers"].between(2, MOST_REGIONS)], ["name", "mutation"])
     shared["is_private"] = shared["carriers"] == everywhere[shared["mutation"]]
     pairs = shared.groupby(["first", "second"])["is_private"].agg(["size", "sum"]).reset_index()
     first, second = burden[pairs["first"]], burden[pairs["second"]]
@@ -108,7 +108,7 @@ def _private(carriers: pd.DataFrame, tumours: int) -> pd.DataFrame:
     The regions of one tumour carry its trunk together. Artefacts each fall on other samples.
     """
     count = np.bincount(carriers["mutation"])[carriers["mutation"]]
-    most = np.clip(tumours // 2, _MOST_REGIONS_ALONE, _MOST_REGIONS)
+    most = np.clip(tumours // 2, _MOST_REGIONS_ALONE, MOST_REGIONS)
     shared = carriers.assign(carriers=count).loc[(count > 1) & (count <= most)]
     # A sum of hashes stands for the set of a mutation's carriers.
     hashes = pd.Series(pd.util.hash_array(shared["tumour"].to_numpy()) >> 8, shared.index)

@@ -100,8 +100,13 @@ def read_sample_table(path: StrPath, columns: Sequence[str] = ()) -> SampleTable
             raise UserError(
                 f"{path}, line {line}: {key} is listed before, with other values. Keep one row."
             )
-    if not table.is_of_study and not table.by_sample and not table.by_patient:
-        raise UserError(f"{path}: lists no sample. It needs a column 'sample', and a row for each.")
+    panels = (row["panel"] for row in (table.by_sample | table.by_patient).values())
+    if not (table.is_of_study or table.gives_patients or columns or any(panels)):
+        logger.warning(
+            "%s: gives no sample a patient or a panel. It needs the column 'sample', and 'patient' "
+            "or 'panel'.",
+            path,
+        )
     return table
 
 

@@ -8,7 +8,6 @@ from domain_hotspots._config.jobs import slug
 from domain_hotspots._sources.folders import companion_files, panel_files
 from domain_hotspots._sources.source import Source
 
-
 # Reading this much takes several times as long as starting a job.
 _BATCH_BYTES = 2**24
 

@@ -49,7 +49,7 @@ _TOOLS = (
     ),
     *("(?:un)?filtered", "pass(?:ed)?", "hc", "norm", "merged", "sorted", "somatic", "germline"),
     *("snvs?", "snps?", "indels?", "(?:diploid_|tumor_)?sv", "variants?", "genome", "calls"),
-    *("annotation", "variant_?calling", "results", r"chr(?:\d\d?|x|y|mt?)"),
+    *("annotation", "variant_?calling", "^results$", r"chr(?:\d\d?|x|y|mt?)"),
     *("vcf", "maf", "txt", "tsv", "csv", "xlsx", "gz", "bgz", "bz2", "xz", "zip"),
 )
 _TOOL = re.compile(rf"(?:^|[-._])(?:{'|'.join(_TOOLS)})(?=[-._]|$)", re.IGNORECASE)
