@@ -24,7 +24,7 @@ rule read_cohort:
         undeclared=lambda wildcards: stamps(job_inputs(READ_JOBS[wildcards.name])),
         settings=lambda wildcards: {
             **config["reading"],
-            "needs_change": not (REFERENCE.genome and REFERENCE.annotation),
+            "needs_change": not (REFERENCE.exons or REFERENCE.genome and REFERENCE.annotation),
         },
         store=lambda wildcards: str(WORK / "cohorts"),
         code=fingerprint("_reading.cohorts"),

@@ -25,6 +25,10 @@ properties:
     type: string
     minLength: 1
     default: resources/cache
+  search:
+    description: Align each profile to the proteins that are listed for it, or to all of them.
+    enum: [listed, full]
+    default: listed
   mutations:
     type: object
     additionalProperties: false

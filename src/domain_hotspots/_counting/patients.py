@@ -132,7 +132,7 @@ def find_patients(
         _warn_of_strangers(samples, carriers)
 
     final = _final_names(listed, samples, normals)
-    rows = rows.assign(**{name: pd.Categorical(final[name]).take(number) for name in final})
+    rows = rows.assign(**{name: pd.Categorical(final[name]).take(number) for name in final.columns})
     return with_fate(rows, is_normal & is_somatic, Fate.NOT_IN_TUMOUR)
 
 

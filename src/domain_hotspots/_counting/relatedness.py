@@ -59,7 +59,7 @@ def related_pairs(carriers: pd.DataFrame) -> list[tuple[int, int]]:
     ways to choose as many from those of either tumour that recur at all.
     """
     burden = np.bincount(carriers["tumour"])
-    tumours = np.count_nonzero(burden)
+    tumours = int(np.count_nonzero(burden))
     private = _private(carriers, tumours)
     if private.empty:
         return []

@@ -165,7 +165,7 @@ class _Reader:
 
     def tables(self) -> Iterator[pa.Table]:
         refusals: defaultdict[str, list[str]] = defaultdict(list)
-        readable = set()
+        readable: set[str] = set()
         for path, sources in _sources_by_file(self._sources).items():
             cohorts = dict.fromkeys(source.cohort for source in sources)
             try:

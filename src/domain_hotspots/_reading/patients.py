@@ -124,7 +124,7 @@ def assign_patients(
     # A caller's default name is in no table, but the name of the file may be.
     aliases = names_in_path(path) if tables and len(named) <= 1 else []
 
-    found = []
+    found: list[tuple[str | None, ...]] = []
     for sample, stated in pairs:
         if not sample and named:
             found.append((None, None, None))
