@@ -108,7 +108,8 @@ def count_rows(
     """Settle the placed rows' `sample`, `patient`, `patient_from`, `panel` and `fate`."""
     unusable = unusable_cohorts(rows, cohorts, refused, keep_filters, min_usable)
     # The few rows of such a cohort that found a residue may have done so by chance.
-    rows = with_fate(rows, rows["cohort"].isin(unusable) & rows["fate"].isna(), "unusable_cohort")
+    by_chance = rows["cohort"].isin(unusable) & rows["fate"].isna() & rows["residue"].notna()
+    rows = with_fate(rows, by_chance, "unusable_cohort")
     rows = find_patients(rows, keep_filters, infer_patients, unusable)
     rows, panels = assign_panels(rows, given_panels, study_panels, gene_names)
     samples = list_samples(rows.loc[~rows["cohort"].isin(unusable)] if unusable else rows)
