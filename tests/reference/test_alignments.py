@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from domain_hotspots import UserError
 from domain_hotspots._reference.alignments import Alignment, read_alignments, write_alignments
-from domain_hotspots._reference.clans import read_clans, resolve_overlaps
-from domain_hotspots._reference.columns import walk
+from domain_hotspots._reference.clans import read_clans, read_nested, resolve_overlaps
+from domain_hotspots._reference.columns import index_columns, walk
 
 HIT = Alignment("P1", "PF1", "Toy", 8, 30.0, 2, 3, "AC-DefG")
 SEQUENCES = {"P1": "MKACDEFGHIK"}
@@ -97,3 +97,31 @@ def test_only_the_best_of_a_clan_keeps_a_stretch():
 def test_families_without_a_clan_do_not_share_one(tmp_path):
     (tmp_path / "clans.tsv").write_text("PF1\t\\N\t\\N\tA\nPF2\t\t\tB\nPF3\tCL1\tC\tC\n")
     assert read_clans(tmp_path / "clans.tsv") == {"PF1": "", "PF2": "", "PF3": "CL1"}
+
+
+def test_a_nested_pair_shares_its_stretch_whichever_is_better(tmp_path):
+    (tmp_path / "Pfam-A.hmm.dat").write_text(
+        "#=GF ID   Outer\n#=GF AC   PF1.4\n#=GF NE   Inner\n//\n"
+        "#=GF ID   Inner\n#=GF AC   PF2.7\n//\n#=GF ID   Rival\n#=GF AC   PF3.1\n//\n"
+    )
+    nested = read_nested(tmp_path / "Pfam-A.hmm.dat")
+    outer, inner, rival = (replace(HIT, domain=name) for name in ("PF1", "PF2", "PF3"))
+    clans = dict.fromkeys(["PF1", "PF2", "PF3"], "CL1")
+    for best, second in ((outer, inner), (inner, outer)):
+        hits = [(1e-9, best), (1e-6, second), (1e-3, rival)]
+        assert resolve_overlaps(hits, clans, nested=nested) == [best, second]
+
+
+def test_a_description_comes_from_the_table_or_else_from_the_clans(tmp_path):
+    header = "protein domain domain_name model_length score model_start protein_start alignment\n"
+    rows = "P1 PF2 Old 8 30 1 1 MK\nP1 PF3 Bare 8 30 1 1 MK\n"
+    (tmp_path / "old.tsv").write_text((header + rows).replace(" ", "\t"))
+    write_alignments([replace(HIT, description="Its own")], tmp_path / "new.tsv")
+    (tmp_path / "clans.tsv").write_text('PF1\t\t\tToy\tUnused\nPF2\t\t\tOld\tThe "old" one\n')
+    pd.DataFrame({"protein": ["P1"], "sequence": SEQUENCES["P1"]}).to_parquet(tmp_path / "proteins")
+    outputs = {name: tmp_path / name for name in ("alignments", "domains", "columns")}
+    tables = [tmp_path / "old.tsv", tmp_path / "new.tsv"]
+    index_columns(tables, tmp_path / "proteins", tmp_path / "clans.tsv", **outputs)
+    expected = ["Its own", "The 'old' one", ""]
+    assert list(pd.read_parquet(outputs["domains"])["description"]) == expected
+    assert [a.description for a in read_alignments(outputs["alignments"], SEQUENCES)] == expected

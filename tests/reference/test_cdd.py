@@ -25,12 +25,12 @@ def test_hits_become_alignments_and_a_superfamily_keeps_its_best(tmp_path, prote
     (tmp_path / "hits").write_text(
         f"# Fields: {FIELDS}\n" + hit.format(1, 1e-6) + hit.format(2, 1e-9)
     )
-    (tmp_path / "names").write_text("1\tcd1\tOne\t\t8\n2\tcd2\tTwo\t\t8\n")
+    (tmp_path / "names").write_text("1\tcd1\tOne\t\t8\n2\tcd2\tTwo\tA toy. It is long.\t8\n")
     (tmp_path / "links").write_text("cd1\t1\tcl1\t9\ncd2\t2\tcl1\t9\n")
     convert_hits([tmp_path / "hits"], proteome, *(tmp_path / n for n in ("names", "links", "out")))
-    assert read_alignments(tmp_path / "out", {"P1": "MKACUEFGHIK"}) == [
-        Alignment("P1", "cd2", "Two", 8, 30.0, 2, 3, "AC-UefG")
-    ]
+    [hit] = read_alignments(tmp_path / "out", {"P1": "MKACUEFGHIK"})
+    assert hit == Alignment("P1", "cd2", "Two", 8, 30.0, 2, 3, "AC-UefG")
+    assert hit.description == "A toy"
 
 
 def test_a_table_without_sequences_is_refused_with_the_format_to_ask_for(tmp_path, proteome):
@@ -56,7 +56,7 @@ def test_the_database_gives_what_its_stored_hits_give_alone_or_beside_pfam(
         config = {"cohorts": [shared / "samples/mc3_rows.maf"], "results": name}
         target = f"{name}/reference/alignments.tsv"
         snakemake(target, cwd=tmp_path, config=config | {"reference": common | reference})
-        return read_tsv(tmp_path / target).drop(columns="score")
+        return read_tsv(tmp_path / target).drop(columns=["score", "description"])
 
     searched = alignments("searched", cdd=folder / "cdd/cdd_3.21_mini/db/Cdd_NCBI")
     both = alignments(

@@ -4,11 +4,11 @@ import gzip
 
 import numpy as np
 import pandas as pd
-import pyhmmer
 
 from domain_hotspots._calibration.sites import Sites
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.columns import walk
+from domain_hotspots._reference.profiles import read_profiles
 from support.mutations import random_protein
 
 GENES, FAMILY, LENGTH, COLUMNS = 400, 20, 300, 100
@@ -43,11 +43,7 @@ def events(sites, cohort="A", track="counted", **cells):
 
 def some_profiles(shared, families, folder):
     """A file of the real profiles of these families, which is quick to search with."""
-    with (
-        pyhmmer.plan7.HMMFile(shared / "reference/Pfam-A.subset.hmm.gz") as profiles,
-        gzip.open(folder / "some.hmm.gz", "wb") as file,
-    ):
-        for hmm in profiles:
-            if hmm.accession.startswith(tuple(families)):
-                hmm.write(file)
+    with gzip.open(folder / "some.hmm.gz", "wb") as file:
+        for hmm in read_profiles(shared / "reference/Pfam-A.subset.hmm.gz", families):
+            hmm.write(file)
     return folder / "some.hmm.gz"
