@@ -2,6 +2,5 @@
 channels:
   - conda-forge
   - bioconda
-  - nodefaults
 dependencies:
   - blast >=2.12,<3

@@ -2,7 +2,6 @@
 # that Snakemake runs in.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python >=3.11,<3.14
   - biopython >=1.85,<2

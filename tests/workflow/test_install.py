@@ -19,12 +19,13 @@ def run(*words, cwd):
 
 
 def install(python, requirement, folder):
-    run(python, "-m", "venv", "env", cwd=folder)
-    run("env/bin/python", "-m", "pip", "install", "--quiet", requirement, cwd=folder)
+    options = ["--quiet", "--no-compile"]  # Few of the installed modules are ever imported.
+    run(python, "-m", "venv", "my env", cwd=folder)
+    run("my env/bin/python", "-m", "pip", "install", *options, requirement, cwd=folder)
 
 
 def check_runs(folder, shared, demo_results):
-    run("env/bin/domain-hotspots", "run", cwd=folder)
+    run("my env/bin/domain-hotspots", "run", cwd=folder)
     found = read_tsv(folder / "results/demo/hotspots.tsv")
     assert columns_of(found) == columns_of(read_tsv(demo_results / "hotspots.tsv"))
 
@@ -32,7 +33,7 @@ def check_runs(folder, shared, demo_results):
     reference = {key: str(ROOT / path) for key, path in files.items()}
     (folder / "ref.yaml").write_text(yaml.safe_dump({"reference": reference}))
     shutil.copy(shared / "samples/cohort_cptac_paad.maf.gz", folder / "my.maf.gz")
-    run("env/bin/domain-hotspots", "run", "my.maf.gz", "--configfile", "ref.yaml", cwd=folder)
+    run("my env/bin/domain-hotspots", "run", "my.maf.gz", "--configfile", "ref.yaml", cwd=folder)
     assert read_tsv(folder / "results/my/hotspots.tsv")["leading_residues"][0].startswith(
         "KRAS G12"
     )
@@ -52,4 +53,4 @@ def test_a_git_url_on_the_newest_python(shared, require, demo_results, tmp_path)
     check_runs(tmp_path, shared, demo_results)
     units = ["calibration", "config", "counting", "download", "output", "reading", "stats"]
     paths = [ROOT / "tests" / name for name in [*units, "placing/test_changes.py"]]
-    run("env/bin/python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *paths, cwd=tmp_path)
+    run("my env/bin/python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *paths, cwd=tmp_path)

@@ -1,0 +1,26 @@
+"""The demo through the main conda environment: `make test-conda`."""
+
+import json
+import shutil
+
+import pytest
+from support.commands import cli
+from support.tables import tables_of
+
+pytestmark = pytest.mark.conda
+
+# Some installations of conda would add a channel of their own.
+ONE_CHANNEL = {"CONDA_CHANNELS": "conda-forge"}
+
+
+def test_conda_gives_the_tables_of_a_plain_run(require, demo_results, tmp_path):
+    require(shutil.which("conda"), "needs conda")
+    cli("run", "--software-deployment-method", "conda", cwd=tmp_path, env=ONE_CHANNEL)
+    assert tables_of(tmp_path / "results/demo") == tables_of(demo_results)
+
+    [packages] = tmp_path.glob(".snakemake/conda/*/conda-meta")
+    records = [json.loads(path.read_text()) for path in packages.glob("*.json")]
+    assert all("conda-forge" in record["channel"] for record in records)
+    [python] = [record["version"] for record in records if record["name"] == "python"]
+    provenance = json.loads((tmp_path / "results/demo/provenance.json").read_text())
+    assert provenance["versions"]["python"] == python
