@@ -1,6 +1,6 @@
 """Measure speed and memory, and print each figure beside its target.
 
-    python benchmarks/run.py [firehose] [tenfold] [search] [demo] [fitting] [simulation]
+    make benchmark ONLY='firehose tenfold first_run search demo fitting simulation'
 
 Run it from the project's root, on an idle machine, with the real data in ../shared. With no name
 it runs them all. The yardstick is the time that pandas.read_csv takes to read the Firehose files.
@@ -8,6 +8,7 @@ it runs them all. The yardstick is the time that pandas.read_csv takes to read t
 
 import gzip
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -22,8 +23,11 @@ from typing import Any
 
 import pandas as pd
 import yaml
+from human_reference import serve_human
+from support.server import Services
 
 from domain_hotspots._calling.two_stage import call_domains
+from domain_hotspots._reference.proteome import read_proteome
 
 SHARED = Path("../shared")
 FIREHOSE = sorted((SHARED / "cohorts/firehose").glob("*.gz"))
@@ -45,9 +49,11 @@ def command(*words: object) -> float:
     return timed(run)
 
 
-def workflow(folder: Path, config: dict[str, Any], *words: object) -> float:
-    """From nothing: the results folder and the cache are both new."""
-    settings = config | {"results": str(folder), "cache": str(folder / "cache")}
+def workflow(
+    folder: Path, config: dict[str, Any], *words: object, cache: Path | None = None
+) -> float:
+    """From nothing: the results folder is new, and so is the cache unless one is given."""
+    settings = config | {"results": str(folder), "cache": str(cache or folder / "cache")}
     (path := folder.with_suffix(".json")).write_text(json.dumps(settings))
     return command(sys.executable, "-m", "snakemake", *words, "-c", CORES, "--configfile", path)
 
@@ -105,6 +111,24 @@ def tenfold(scratch: Path) -> None:
     show_jobs("Ten times the rows", scratch / "tenfold", 8)
 
 
+def first_run(scratch: Path, profiles: int = 30_000, pairs: int = 30_000) -> None:
+    """From an empty cache to the report. The server's own CPU time is not counted."""
+    os.environ["no_proxy"] = "127.0.0.1"
+    server = Services()
+    try:
+        print(f"Serving {serve_human(server, SHARED / 'reference', profiles, pairs)}.")
+        cohort = str(SHARED / "samples/cohort_cptac_paad.maf.gz")
+        config = {"cohorts": [cohort], "reference": "human", "download": server.settings}
+        for name, what in (("first", "First run"), ("second", "A second study, on that cache")):
+            before = os.times()
+            seconds = workflow(scratch / name, config, cache=scratch / "human-cache")
+            cpu = sum(os.times()[2:4]) - sum(before[2:4])
+            show(f"{what}, min", seconds / 60, 6, f"{cpu:.0f} s of CPU")
+            show_jobs(what, scratch / name, 3)
+    finally:
+        server.stop()
+
+
 def search(scratch: Path) -> None:
     if not shutil.which("hmmsearch"):
         sys.exit("This benchmark needs HMMER's hmmsearch.")
@@ -123,10 +147,21 @@ def search(scratch: Path) -> None:
     names = ("protein", "domain_name", "model_start", "protein_start", "score")
     found = {
         tuple(each["hit"][name] for name in names)
-        for shard in (scratch / "search/work/search").glob("*.json")
+        for shard in (scratch / "search/work/search").glob("*-of-*.json")
         for each in json.loads(shard.read_text())
     }
     show("Search: hits that differ", len(found ^ expected), 0, f"of {len(expected):,}")
+
+    domains: dict[str, set[str]] = {p.accession: set() for p in read_proteome(fasta)}
+    for protein, domain, *_ in found:
+        domains[protein].add(domain)
+    rows = (f"{protein}\t{';'.join(own)}\n" for protein, own in domains.items())
+    (scratch / "pairs.tsv").write_text("protein\tdomain\n" + "".join(rows))
+    config["reference"]["pairs"] = str(scratch / "pairs.tsv")
+    full, listed = (scratch / name / "work/search/alignments.tsv" for name in ("search", "listed"))
+    seconds = workflow(scratch / "listed", config, listed)
+    differing = set(full.read_text().splitlines()) ^ set(listed.read_text().splitlines())
+    show("Search of those pairs: rows that differ", len(differing), 0, f"{seconds:.0f} s")
 
 
 def demo(scratch: Path) -> None:
@@ -146,7 +181,9 @@ def simulation(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    known = {f.__name__: f for f in (firehose, tenfold, search, demo, fitting, simulation)}
+    known = {
+        f.__name__: f for f in (firehose, tenfold, first_run, search, demo, fitting, simulation)
+    }
     if set(sys.argv[1:]) - set(known):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as name:
