@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: setup run test test-slurm test-install lint benchmark clean
+.PHONY: setup run test test-slurm test-install test-conda lint benchmark clean
 
 setup: $(VENV)/.installed
 
@@ -19,18 +19,20 @@ $(VENV)/.linters: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --editable '.[lint]'
 	touch $@
 
-# The summary is forced so that a second run, with nothing else to do, still prints it.
 run: setup
-	$(BIN)/snakemake --cores $(CORES) --quiet rules host --forcerun summarise
+	$(BIN)/domain-hotspots run --cores $(CORES)
 
 test: setup
-	$(PYTEST) -m 'not slurm and not install'
+	$(PYTEST) -m 'not slurm and not install and not conda'
 
 test-slurm: setup
 	$(BIN)/pytest -m slurm
 
 test-install: setup
 	$(BIN)/pytest --numprocesses 2 -m install
+
+test-conda: setup
+	$(BIN)/pytest -m conda
 
 lint: $(VENV)/.linters
 	$(BIN)/ruff check .
@@ -40,7 +42,7 @@ lint: $(VENV)/.linters
 	$(BIN)/snakemake --lint
 
 benchmark: setup
-	$(BIN)/python benchmarks/run.py $(ONLY)
+	PYTHONPATH=tests $(BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
 	rm -rf results/demo

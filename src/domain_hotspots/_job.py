@@ -1,10 +1,12 @@
 """What every workflow job shares: its log, how it fails, and its share of the work."""
 
 import logging
+import re
 import resource
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from domain_hotspots._errors import UserError
 
@@ -15,6 +17,9 @@ INFERRED = 25
 logging.addLevelName(INFERRED, "INFERRED")
 # What starts a line that is worth seeing while the run goes on, such as the time that it will take.
 NOTE = "Note: "
+BUG = "This is a bug in domain-hotspots. Please report it, with the job's log."
+
+_RECORD = re.compile(r"(?m)^\d{4}-\d\d-\d\d [\d:,]+ ([A-Z]+) ")
 
 
 @contextmanager
@@ -33,11 +38,20 @@ def job(log: str) -> Iterator[None]:
         logger.error("%s", error)
         sys.exit(2)
     except Exception:
-        logger.exception("This is a bug in domain-hotspots. Please report it, with this log.")
+        logger.exception(BUG)
         sys.exit(1)
     usage = resource.getrusage(resource.RUSAGE_SELF)
     mebibytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
     logger.info("Used %.1f s of CPU and %d MiB.", usage.ru_utime + usage.ru_stime, mebibytes)
+
+
+def read_log(log: Path) -> list[tuple[str, str]]:
+    """The level and the message of each record. A job that has yet to start has none."""
+    try:
+        _, *fields = _RECORD.split(log.read_text(encoding="utf-8", errors="replace"))
+    except FileNotFoundError:
+        return []
+    return list(zip(fields[::2], map(str.rstrip, fields[1::2]), strict=True))
 
 
 def shard_of(name: str) -> slice:

@@ -1,14 +1,24 @@
+import json
+from pathlib import Path
+
 import pytest
 import yaml
 from support.commands import ROOT
 
 from domain_hotspots import UserError
 from domain_hotspots._config.jobs import growing, slug
+from domain_hotspots._config.results import claim_results
 from domain_hotspots._config.schema import load_schema
 from domain_hotspots._config.settings import complete_config
 from domain_hotspots._config.sheet import read_sheet
+from domain_hotspots._config.shell import check_cluster_paths
 
 DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def schema(name):
@@ -32,6 +42,44 @@ def test_nothing_of_the_demo_reaches_a_real_run():
     config = complete(cohorts="sheets/lung.tsv")
     assert (config["reference"], config["results"]) == ("human", "results/lung")
     assert "demo" not in str(config)
+
+
+def started(cohorts):
+    """The default results folder of a run that has begun."""
+    config = complete(cohorts=cohorts)
+    claim_results(config)
+    return config["results"]
+
+
+def test_other_inputs_get_a_default_folder_of_their_own(tmp_path):
+    a, b = "a/data_mutations.txt", "b/data_mutations.txt"
+    studies = [[a], [b], [a, b], "a/data_mutations.tsv", ["https://127.0.0.1/data_mutations.txt"]]
+    folders = [started(cohorts) for cohorts in studies]
+    assert folders[0] == "results/data_mutations"
+    assert len(set(folders)) == len(studies)
+    assert [started(cohorts) for cohorts in studies] == folders
+    assert [started([f"{tmp_path}/{a}"]), started([f"./{b}"]), started([b, a])] == folders[:3]
+
+
+def test_a_study_keeps_its_folder_when_the_plain_name_comes_free():
+    first, second = started(["a/x.maf"]), started(["b/x.maf"])
+    Path(first).rename("old")
+    assert started(["b/x.maf"]) == second
+
+
+def test_a_folder_of_the_first_release_stays_with_its_inputs():
+    Path("results/lung").mkdir(parents=True)
+    record = {"format_version": 1, "settings": {"cohorts": "a/lung.tsv"}}
+    Path("results/lung/provenance.json").write_text(json.dumps(record))
+    assert started("b/lung.tsv") != "results/lung"
+    assert started("a/lung.tsv") == "results/lung"
+
+
+def test_a_name_that_a_job_script_would_expand_is_refused():
+    check_cluster_paths(["my data/Crohn's (2019).maf", "$HOME;&.maf"])
+    for name in ("it's $HOME.maf", 'say "a".maf', "back\\slash.maf"):
+        with pytest.raises(UserError, match="Rename it"):
+            check_cluster_paths([name])
 
 
 def test_one_nested_key_leaves_its_neighbours_at_their_defaults():

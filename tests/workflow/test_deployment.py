@@ -1,13 +1,14 @@
-"""The other ways to run the workflow: the launcher, its profiles, and a Snakemake module."""
+"""The other ways to run the workflow: from an odd place, on a cluster, and as a module."""
 
+import os
 import re
 import subprocess
 import sys
 import tomllib
 
 import yaml
-from support.commands import ROOT, cli
-from support.tables import read_tsv, tables_of
+from support.commands import ROOT
+from support.tables import tables_of
 
 from domain_hotspots import __version__
 
@@ -30,19 +31,23 @@ def test_the_workflow_runs_as_a_module(demo_results, tmp_path):
     assert tables_of(tmp_path / "mine") == tables_of(demo_results)
 
 
-def test_the_launcher_takes_sources_a_profile_and_snakemakes_flags(demo_results, tmp_path):
-    (tmp_path / "ref.yaml").write_text("reference: demo\n")
-    source = demo_results / "synthetic-input/synthetic_blood.maf"
-    options = ["--configfile", "ref.yaml", "--results", "a b", "--profile", "workstation"]
-    cli("run", source, *options, "--until", "count_mutations", cwd=tmp_path)
-    assert set(read_tsv(tmp_path / "a b/fates.tsv")["cohort"]) == {"synthetic_blood"}
-    assert not (tmp_path / "a b/hotspots.tsv").exists()
+def test_jobs_run_though_the_path_of_python_has_a_space(tmp_path):
+    (tmp_path / "my env").symlink_to(sys.prefix)
+    python = tmp_path / "my env/bin/python"
+    options = ["--snakefile", ROOT / "Snakefile", "--cores=1", "--until", "generate_demo"]
+    subprocess.run([python, "-m", "snakemake", *options], cwd=tmp_path, check=True)
+    assert (tmp_path / "results/demo/synthetic-input/proteome.fasta").is_file()
 
 
-def test_the_launcher_names_a_mistake_once(tmp_path):
-    done = cli("run", "absent.maf", cwd=tmp_path, check=False)
+def test_without_the_package_the_snakefile_and_the_catalogs_page_say_how_to_install_it(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"import sys\nsys.modules['domain_hotspots'] = None\ninclude: {str(ROOT / 'Snakefile')!r}\n"
+    )
+    command = [sys.executable, "-m", "snakemake", "--cores=1"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode != 0
-    assert (done.stdout + done.stderr).count("absent.maf does not exist") == 1
+    assert "pip install ." in done.stderr
+    assert "pip install ." in (ROOT / "config/README.md").read_text()
 
 
 def test_the_generic_profile_submits_jobs_with_their_resources(tmp_path):
@@ -51,16 +56,23 @@ def test_the_generic_profile_submits_jobs_with_their_resources(tmp_path):
     (tmp_path / "qsub").chmod(0o755)
     options = ["--profile", "cluster-generic", "--seconds-between-status-checks", "1"]
     path = f"{tmp_path}:/usr/bin:/bin"
-    cli("run", *options, "--until", "generate_demo", cwd=tmp_path, env={"PATH": path})
+    # A job script names the interpreter too.
+    (tmp_path / "my env").symlink_to(sys.prefix)
+    command = [tmp_path / "my env/bin/python", "-m", "domain_hotspots", "run", *options]
+    env = os.environ | {"PATH": path}
+    subprocess.run([*command, "--until", "generate_demo"], cwd=tmp_path, env=env, check=True)
     assert re.search(r"ncpus=1:mem=\d+mb -l walltime=\d+:00", (tmp_path / "asked").read_text())
     assert (tmp_path / "results/demo/synthetic-input/proteome.fasta").is_file()
 
 
 def test_the_conda_environment_and_the_citation_agree_with_the_package():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    conda = yaml.safe_load((ROOT / "envs/domain-hotspots.yaml").read_text())["dependencies"]
-    listed = {entry.replace("-base", "").replace(" ", "") for entry in conda}
-    wanted = {*project["dependencies"], f"python{project['requires-python']}"}
-    assert {re.match(r"\w+", entry)[0] for entry in listed ^ wanted} == {"blast", "snakemake"}
+    conda = yaml.safe_load((ROOT / "envs/domain-hotspots.yaml").read_text())
+    assert conda["channels"] == ["conda-forge"]
+    *entries, pip = conda["dependencies"]
+    listed = {entry.replace("-base", "").replace(" ", "") for entry in entries + pip["pip"]}
+    newest = max(int(minor) for minor in re.findall(r":: 3\.(\d+)", str(project["classifiers"])))
+    wanted = {*project["dependencies"], f"python{project['requires-python']},<3.{newest + 1}"}
+    assert {re.match(r"\w+", entry)[0] for entry in listed ^ wanted} == {"pip", "snakemake"}
     assert all("<" in entry for entry in project["dependencies"])
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__

@@ -6,12 +6,21 @@ import snakemake
 import yaml
 from snakemake.exceptions import WorkflowError
 
-from domain_hotspots import UserError
+try:
+    from domain_hotspots import UserError
+except ModuleNotFoundError:
+    raise WorkflowError(
+        "This workflow needs its Python package, domain-hotspots, where Snakemake runs. In a clone "
+        "of the workflow's repository, run `pip install .`, as config/README.md says."
+    ) from None
+
 from domain_hotspots._catalogue.announce import print_summary
 from domain_hotspots._config.jobs import fingerprint, growing, slug
+from domain_hotspots._config.results import claim_results
 from domain_hotspots._config.schema import load_schema
 from domain_hotspots._config.settings import complete_config
 from domain_hotspots._config.sheet import read_sheet
+from domain_hotspots._config.shell import check_cluster_paths, quote_interpreter
 from domain_hotspots._demo.layout import DemoLayout
 from domain_hotspots._sources.reference import CDD_DATABASE, Reference, resolve_reference
 from domain_hotspots._sources.remote import Downloads
@@ -32,6 +41,7 @@ def bundled_yaml(name):
 
 
 STARTED = time.time()
+quote_interpreter()
 
 try:
     config = complete_config(config, bundled_yaml("config/config.yaml"), schema("config"))
@@ -51,6 +61,10 @@ try:
 except UserError as error:
     raise WorkflowError(str(error)) from None
 
+if workflow.is_main_process:
+    # `domain-hotspots run` learns the folder from this record.
+    logger.info(f"Results folder: {RESULTS}", extra={"results": RESULTS})
+
 COHORTS = list(dict.fromkeys(source.cohort for source in SOURCES))
 
 # A full search of Pfam takes hours, so the cache keeps it in many parts, even if few jobs run them.
@@ -67,3 +81,17 @@ scattergather:
     cohorts=min(len(COHORTS), 2),
     profiles=SEARCH_PARTS["listed" if REFERENCE.pairs else "full"],
     proteins=8,
+
+
+onstart:
+    if not workflow.local_exec:
+        files = [file for job in workflow.dag.needrun_jobs() for file in job.input]
+        try:
+            check_cluster_paths([Path.cwd(), RESULTS, *files])
+        except UserError as error:
+            raise WorkflowError(str(error)) from None
+    claim_results(config)
+
+
+onerror:
+    DOWNLOADS.forget_failures()

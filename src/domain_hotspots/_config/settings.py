@@ -1,12 +1,11 @@
 """A run's complete config: the user's keys over the defaults."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from domain_hotspots._config.results import default_results
 from domain_hotspots._config.schema import Schema, checked
-from domain_hotspots._config.sheet import cohort_name
 from domain_hotspots._errors import UserError
 
 
@@ -25,7 +24,8 @@ def complete_config(
             "config: 'reference' is set but 'cohorts' is not. Set 'cohorts' to a sheet with the "
             "columns cohort and source, or name mutation files after `domain-hotspots run`."
         )
-    config.setdefault("results", f"results/{_run_name(cohorts)}")
+    if "results" not in config:
+        config["results"] = default_results(cohorts)
     if any(brace in config["results"] for brace in "{}"):
         raise UserError(
             f"config: 'results' is {config['results']}, but Snakemake reads braces in a path as "
@@ -34,13 +34,6 @@ def complete_config(
     for key in ("results", "cache"):
         config[key] = str(Path(config[key]).expanduser())
     return config
-
-
-def _run_name(cohorts: str | list[str] | None) -> str:
-    if cohorts is None:
-        return "demo"
-    name = cohort_name(cohorts if isinstance(cohorts, str) else cohorts[0])
-    return re.sub(r"[^\w-]+", "_", name).strip("_") or "run"
 
 
 def _overlay(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:

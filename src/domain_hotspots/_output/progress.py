@@ -1,4 +1,4 @@
-"""Progress: a bar on a terminal, and a plain line in the log at every tenth."""
+"""Progress: a bar on a terminal, and a plain line in the log at every 5%."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -15,8 +15,8 @@ def progress(label: str, total: int, unit: str, done: int = 0) -> Iterator[Calla
 
     def advance(step: int) -> None:
         nonlocal done
-        if total and 10 * (done + step) // total > 10 * done // total:
-            logger.info("%s: %d of %d %s.", label, done + step, total, unit)
+        if total and 20 * (done + step) // total > 20 * done // total:
+            logger.info("%s: %d%%.", label, 100 * (done + step) // total)
         done += step
         bar.update(step)
 
