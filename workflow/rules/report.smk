@@ -7,6 +7,14 @@ CATALOGUE = [
     rules.index_columns.output.alignments,
     rules.record_provenance.output.provenance,
 ]
+# The summary repeats these jobs' warnings. Other logs may be left from earlier runs.
+JOB_LOGS = [
+    *(LOGS / "download" / f"{name}.log" for name in DOWNLOADS.planned),
+    *expand(rules.read_cohort.log, name=READ_JOBS),
+    *(log for each in workflow.rules if not each.has_wildcards() for log in each.log),
+    *(gather.profiles(rules.search_profiles.log) if IS_SEARCHED else []),
+    *(gather.proteins(rules.search_cdd.log) if REFERENCE.cdd and IS_DATABASE else []),
+]
 
 
 report: "../report/workflow.rst"
@@ -77,6 +85,7 @@ rule draw_figures:
 rule summarise:
     input:
         CATALOGUE,
+        rules.write_report.output.page,
     output:
         summary=RESULTS / "summary.txt",
     log:
@@ -86,6 +95,7 @@ rule summarise:
         "../../envs/domain-hotspots.yaml"
     params:
         results=lambda wildcards, output: str(Path(output.summary).parent),
+        logs=lambda wildcards: [str(log) for log in (*JOB_LOGS, *rules.write_report.log)],
         code=fingerprint("_catalogue.summary"),
     script:
         "../../scripts/summarise.py"

@@ -34,7 +34,9 @@ def annotate(path: StrPath, results: Results, columns: dict[str, str]) -> pd.Dat
     """The file's own rows and columns, and then what the run knows of each mutation."""
     original, placed = place_file(path, results, columns)
     # A residue in nested domains, or a record with several alleles, shows its best column.
-    found = _look_up(placed, results).sort_values(["row", "support", "q_value", "residue"], kind="stable")
+    found = _look_up(placed, results).sort_values(
+        ["row", "support", "q_value", "residue"], kind="stable"
+    )
     added = found.drop_duplicates("row")[list(_ADDED)].rename(columns=_ADDED)
     added = added.rename(columns=lambda name: f"{name}_added" if name in original else name)
     return pd.concat([original, added.reset_index(drop=True)], axis="columns")
@@ -84,7 +86,9 @@ def _with_support(found: pd.DataFrame, results: Results) -> pd.DataFrame:
             "Run it again to test them all.",
             results.folder,
         )
-        called = in_columns[~in_columns["rare"]].merge(results.hotspots[[*COLUMN, "q_value", "flags"]])
+        called = in_columns[~in_columns["rare"]].merge(
+            results.hotspots[[*COLUMN, "q_value", "flags"]]
+        )
         called = called[[*RESIDUE, "ref_aa", "q_value", "flags"]].drop_duplicates(RESIDUE)
         supporting = results.hotspots.query("evidence == 'column' and flags == ''")
         is_tested = found["position"].notna()

@@ -62,7 +62,11 @@ def used(results: Results) -> str:
         f"Used {_many(counted, f'{classes} mutation')} of "
         f"{_many(results.samples['patient'].nunique(), 'patient')} "
         f"({_many(len(results.samples), 'sample')}, {_many(len(files), 'file')})"
-        + (f", and {silent:,} silent ones as a control." if silent and _has_control(results) else ".")
+        + (
+            f", and {silent:,} silent ones as a control."
+            if silent and _has_control(results)
+            else "."
+        )
     )
 
 
@@ -156,7 +160,9 @@ def _reach(results: Results) -> str:
     needed, patients = results.fits["patients_needed"][0], results.samples["patient"].nunique()
     if pd.isna(needed):
         return "No mutation of the counted classes lies on a reference protein."
-    reach = f"In this cohort a typical residue must be mutated in {needed:.0f} patients to be called"
+    reach = (
+        f"In this cohort a typical residue must be mutated in {needed:.0f} patients to be called"
+    )
     if needed > patients:
         return f"{reach}, and there are only {patients:,}: too few to find any."
     return f"{reach}, or {100 * needed / patients:.2g}% of them. Rarer hotspots would be missed."
@@ -209,4 +215,4 @@ def _aligned(header: list[str], rows: list[list[str]]) -> str:
 
 
 def _many(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1)
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")

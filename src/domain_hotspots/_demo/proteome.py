@@ -2,16 +2,17 @@
 
 import io
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
-from Bio.Data.CodonTable import standard_dna_table
+from Bio.Seq import translate
 from pyhmmer.easel import Alphabet, TextMSA, TextSequence
 from pyhmmer.plan7 import Background, Builder
 
 AMINO_ACIDS = list("ACDEFGHIKLMNPQRSTVWY")
 
-GENETIC_CODE = standard_dna_table.forward_table | dict.fromkeys(standard_dna_table.stop_codons, "*")
+GENETIC_CODE = {codon: translate(codon) for codon in map("".join, product("ACGT", repeat=3))}
 _CODONS = {aa: [codon for codon in GENETIC_CODE if GENETIC_CODE[codon] == aa] for aa in AMINO_ACIDS}
 _GATHERING_BITS = 25.0
 _SEED_SEQUENCES = 30

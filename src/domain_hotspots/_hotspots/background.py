@@ -7,6 +7,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import gammainc, gammaincinv, gammaln
 
 from domain_hotspots._hotspots.mutability import Mutability
+from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._stats.arrays import Floats, Ints, sums
 
 _ROUNDS = 2
@@ -25,15 +26,19 @@ class Background:
     total: Floats
     """Per protein, the sum of its residues' expected counts."""
 
+    @property
+    def proteome(self) -> Proteome:
+        return self.mutability.proteome
+
     def expected(self, residues: Ints) -> Floats:
-        return self.rate[self.mutability.proteome.protein[residues]] * self.mutability.at(residues)
+        return self.rate[self.proteome.protein[residues]] * self.mutability.at(residues)
 
     def sample(self) -> tuple[Floats, Floats]:
         """Expected counts, and for how many of the sequenced residues each stands.
 
         They are spread evenly over the expected mutations, so that busy proteins are seen best.
         """
-        proteins = self.mutability.proteome.by_protein
+        proteins = self.proteome.by_protein
         running = np.append(0, np.cumsum(self.total))
         marks = (np.arange(_SAMPLED_RESIDUES) + 0.5) * running[-1] / _SAMPLED_RESIDUES
         protein = np.searchsorted(running, marks) - 1

@@ -135,7 +135,7 @@ def fit(own: MutationSet, other: MutationSet, proteome: Proteome) -> Fit:
 
 def flag(fitted: Fit, silent: Fit) -> pd.Series:
     log_p = silent.null.log_p(silent.mutations.counts, silent.residues["expected"].to_numpy())
-    proteome = fitted.background.mutability.proteome
+    proteome = fitted.background.proteome
     return flag_residues(fitted.mutations, silent.mutations, log_p, proteome)
 
 
@@ -193,7 +193,7 @@ def _tables(
         return joined[["cohort", *like]].sort_values("cohort", kind="stable", ignore_index=True)
 
     residues, columns = calls.protein_hotspots(), calls.hotspots()
-    places = calls.background.mutability.proteome.name_columns(calls.columns.index.to_numpy())
+    places = calls.background.proteome.name_columns(calls.columns.index.to_numpy())
     silent = control.positions().drop(columns="column_support").add_prefix("silent_")
     fits = [("counted", "", calls), ("silent", "", control)]
     fits += [("counted", name, within[name]) for name in sorted(within)]
@@ -204,7 +204,9 @@ def _tables(
         hotspot_patients=calls.hotspot_patients(),
         silent_protein_hotspots=control.protein_hotspots(),
         silent_hotspots=control.hotspots(),
-        cohort_protein_hotspots=by_cohort([c.protein_hotspots() for c in within.values()], residues),
+        cohort_protein_hotspots=by_cohort(
+            [c.protein_hotspots() for c in within.values()], residues
+        ),
         cohort_hotspots=by_cohort([c.hotspots() for c in within.values()], columns),
         positions=pd.concat([places[["domain", "position"]], calls.positions(), silent], axis=1),
         tumours=tumours,

@@ -31,19 +31,20 @@ def call_columns(
 
     `residues` are the mutated ones, with `count`, `expected`, `flags`, `q_value` and `called`.
     """
-    proteome = background.mutability.proteome
+    proteome = background.proteome
     which, column = proteome.columns_of(residues.index.to_numpy())
     members = residues.take(which).assign(column=column)
-    columns = _all_columns(members, background, null, everywhere)
+    columns = _column_nulls(members, background, null, everywhere)
     at = find(columns.index.to_numpy(), column)
     members = members[at >= 0].assign(at=at[at >= 0])
     tests = _number_of_tests(background, proteome)
 
     called, flagged = members["called"].to_numpy(), (members["flags"] != "").to_numpy()
-    columns["log_p"] = _log_p(columns, members, np.zeros(len(members), bool), null, fewest=1)
-    q_whole = _q_values(columns["log_p"].to_numpy(), tests)
-    q_rest = _q_values(_log_p(columns, members, called, null), tests)
-    q_clean = _q_values(_log_p(columns, members, called | flagged, null), tests)
+    columns["log_p"] = whole = _log_p(columns, null)
+    rest, clean = (
+        _log_p_without(gone, columns, members, null) for gone in (called, called | flagged)
+    )
+    q_whole, q_rest, q_clean = (_q_values(log_p, tests) for log_p in (whole, rest, clean))
 
     q_residue = np.ones(len(columns))
     np.minimum.at(q_residue, members["at"].to_numpy(), members["q_value"].to_numpy())
@@ -61,17 +62,19 @@ def call_columns(
     return columns.assign(flags=flags.reindex(columns.index, fill_value=""))
 
 
-def _all_columns(
+def _column_nulls(
     members: pd.DataFrame, background: Background, null: Null, everywhere: bool
 ) -> pd.DataFrame:
     """`count`, `expected` and `s`, and what the spread is made of."""
-    proteome = background.mutability.proteome
+    proteome = background.proteome
     domains = proteome.by_domain
     hit, which = np.unique(members["column"], return_inverse=True)
     hit_counts = sums(which, members["count"].to_numpy(), len(hit))
     per_domain = sums(domains.row_of(hit), hit_counts, len(domains.lengths))
     is_busy = per_domain >= _LARGE_MEAN * np.maximum(_LARGE_COLUMNS, domains.lengths / 2)
-    index = np.union1d(hit[hit_counts > 1], domains.cells_of(np.flatnonzero(is_busy | everywhere)))
+    index = domains.cells_of(np.flatnonzero(is_busy | everywhere))
+    if not everywhere:
+        index = np.union1d(index, hit[hit_counts > 1])
 
     count = np.zeros(len(index), np.int64)
     at = find(index, hit)
@@ -104,7 +107,7 @@ def _phi(mean: Floats, squares: Floats, shared: Floats, null: Null) -> Floats:
 
 
 def _fit_domain(count: Ints, expected: Floats, squares: Floats, null: Null) -> tuple[float, float]:
-    """A large domain's level and shared spread, with outliers pulled in (Huber 1964, proposal 2)."""
+    """A large domain's level and shared spread, with outliers pulled in (Huber 1964)."""
     large = expected >= _LARGE_MEAN
     if large.sum() < _LARGE_COLUMNS:
         return 1.0, 0.0
@@ -120,21 +123,26 @@ def _fit_domain(count: Ints, expected: Floats, squares: Floats, null: Null) -> t
     return max(mean[0] / expected[0], 1.0), shared
 
 
-def _log_p(
-    columns: pd.DataFrame, members: pd.DataFrame, left_out: Bools, null: Null, fewest: int = 2
-) -> Floats:
-    """Each column's p-value without the members `left_out`, if `fewest` of the rest are mutated."""
-    at, size = members["at"].to_numpy(), len(columns)
-    gone = members["expected"].to_numpy() * columns["s"].to_numpy()[at] / null.s * left_out
-    count = sums(at, members["count"].to_numpy() * ~left_out, size).astype(np.int64)
-    mean = columns["expected"].to_numpy() - sums(at, gone, size)
-    squares = columns["squares"].to_numpy() - sums(at, gone * gone, size)
-    tested = sums(at, ~left_out, size) >= fewest
-    mean = np.maximum(mean[tested], 1e-12)
-    phi = _phi(mean, squares[tested], columns["shared"].to_numpy()[tested], null)
-    log_p = np.zeros(size)
-    log_p[tested] = gamma_gp_logtail(count[tested], mean, null.theta, phi)
+def _log_p(columns: pd.DataFrame, null: Null) -> Floats:
+    hit = (columns["count"] > 0).to_numpy()
+    count, mean, phi = (columns[name].to_numpy()[hit] for name in ("count", "expected", "phi"))
+    log_p = np.zeros(len(columns))
+    log_p[hit] = gamma_gp_logtail(count, mean, null.theta, phi)
     return log_p
+
+
+def _log_p_without(gone: Bools, columns: pd.DataFrame, members: pd.DataFrame, null: Null) -> Floats:
+    """Each column's p-value without the members `gone`, if two or more others are mutated."""
+    at, which = np.unique(members["at"][gone], return_inverse=True)
+    changed = columns.take(at)
+    each = members["expected"].to_numpy()[gone] * changed["s"].to_numpy()[which] / null.s
+    count = changed["count"] - sums(which, members["count"].to_numpy()[gone], len(at))
+    mean = np.maximum(changed["expected"].to_numpy() - sums(which, each, len(at)), 1e-12)
+    squares = changed["squares"].to_numpy() - sums(which, each * each, len(at))
+    phi = _phi(mean, squares, changed["shared"].to_numpy(), null)
+    log_p = columns["log_p"].to_numpy(copy=True)
+    log_p[at] = _log_p(changed.assign(count=count.astype(np.int64), expected=mean, phi=phi), null)
+    return np.where(np.bincount(members["at"][~gone], minlength=len(columns)) >= 2, log_p, 0.0)
 
 
 def _number_of_tests(background: Background, proteome: Proteome) -> int:

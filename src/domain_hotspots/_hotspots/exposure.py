@@ -39,9 +39,9 @@ class Exposure:
 def find_assays(mutations: pd.DataFrame, proteome: Proteome) -> tuple[Ints, dict[int, Assay]]:
     """A number for each mutation's assay, and the assays by their numbers."""
     groups = mutations.groupby(["cohort", "panel"], observed=True, dropna=False)
-    number, residues = groups.ngroup().to_numpy(), mutations["residue_index"].to_numpy()
+    number, residues = groups.ngroup().to_numpy(np.int64), mutations["residue_index"].to_numpy()
     assays = {}
-    for n, rows in pd.Series(number).groupby(number).indices.items():
+    for n, rows in enumerate(pd.Series(number).groupby(number).indices.values()):
         cohort, panel = mutations[["cohort", "panel"]].iloc[rows[0]]
         mutated = pd.unique(residues[rows])
         hit = np.bincount(proteome.protein[mutated], minlength=len(proteome.proteins)) > 0
@@ -60,7 +60,8 @@ def measure_exposure(
     mutations: pd.DataFrame, assays: dict[int, Assay], proteome: Proteome
 ) -> Exposure:
     lengths, parts = proteome.by_protein.lengths, []
-    for number, mutated in mutations.groupby("assay")["residue_index"].nunique().items():
+    found = mutations.groupby("assay")["residue_index"].nunique()
+    for number, mutated in zip(found.index.tolist(), found.tolist(), strict=True):
         proteins = assays[number].proteins
         parts.append((proteins, mutated / lengths[proteins].sum()))
     return Exposure(parts, sum((own * density for own, density in parts), np.zeros(len(lengths))))

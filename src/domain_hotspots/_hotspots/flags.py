@@ -3,7 +3,7 @@
 To add a flag, write a function of `Candidates` and list it in `FLAGS`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -79,19 +79,26 @@ class Candidates:
 
 def _low_complexity(candidates: Candidates) -> Bools:
     """Within or at the edge of a window of low entropy (Wootton and Federhen 1993), or a repeat."""
-    proteome = candidates.proteome
     reach = _TANDEM_REACH + _TANDEM_LAG
-    around, inside = proteome.window(candidates.residues, reach)
-    # Beyond a protein's ends, no letter is like another.
-    letters = np.where(inside, proteome.letters[around], 100 + np.arange(2 * reach + 1)).astype(np.uint8)
-    windows = np.lib.stride_tricks.sliding_window_view
-    near = windows(letters[:, reach - _WINDOW : reach + _WINDOW + 1], _WINDOW, axis=1)
-    alike = (near[..., None] == near[..., None, :]).sum(axis=-1, dtype=np.uint8)
-    bits = -np.log2(np.arange(1, _WINDOW + 1, dtype=np.float32) / _WINDOW)
-    is_plain = bits[alike - 1].mean(axis=-1).min(axis=1, initial=np.inf) <= _LOW_ENTROPY
-    shifted = windows(letters, 2 * _TANDEM_REACH + 1, axis=1)
-    matches = (shifted == shifted[:, _TANDEM_LAG, None]).sum(axis=-1, dtype=np.uint8)
-    return is_plain | ((matches >= _TANDEM_MATCHES).sum(axis=1) > 1)
+    around, inside = candidates.proteome.window(candidates.residues, reach)
+    # A row for each offset from the candidates. Beyond a protein's ends no two letters are alike.
+    beyond = np.arange(100, 101 + 2 * reach, dtype=np.uint8)
+    letters = np.where(inside, candidates.proteome.letters[around], beyond).T.copy()
+
+    def stretches(first: int, last: int, length: int) -> Iterator[np.ndarray]:
+        return (letters[reach + start :][:length] for start in range(first, last + 1))
+
+    bits = np.log2(_WINDOW / np.arange(1, _WINDOW + 1))
+    entropies = [
+        bits[(window == window[:, None]).sum(axis=0, dtype=np.uint8) - 1].mean(axis=0)
+        for window in stretches(-_WINDOW, 1, _WINDOW)
+    ]
+    tandem = list(stretches(-reach, _TANDEM_LAG - _TANDEM_REACH, 2 * _TANDEM_REACH + 1))
+    own = tandem.pop(_TANDEM_LAG)
+    matches = [(other == own).sum(axis=0, dtype=np.uint8) for other in tandem]
+    return (np.min(entropies, axis=0) <= _LOW_ENTROPY) | (
+        np.max(matches, axis=0) >= _TANDEM_MATCHES
+    )
 
 
 def _in_normal(candidates: Candidates) -> Bools:
@@ -175,20 +182,32 @@ FLAGS = {
     "low_complexity": Flag(
         "It lies in a run or a repeat of few amino acids, where reads slip", _low_complexity
     ),
-    "in_normal": Flag("One change, of which many of the patients' normals have reads", _in_normal, "normal_alt_reads"),
-    "low_fraction": Flag(
-        "One change, in far fewer of the tumours' reads than other mutations are", _low_fraction, "tumour_vaf"
+    "in_normal": Flag(
+        "One change, of which many of the patients' normals have reads",
+        _in_normal,
+        "normal_alt_reads",
     ),
-    "in_population": Flag("One person's chromosome in a thousand carries it", _in_population, "population_af"),
+    "low_fraction": Flag(
+        "One change, in far fewer of the tumours' reads than other mutations are",
+        _low_fraction,
+        "tumour_vaf",
+    ),
+    "in_population": Flag(
+        "One person's chromosome in a thousand carries it", _in_population, "population_af"
+    ),
     "noisy_cohort": Flag(
         "Most of its patients are from cohorts in which silent changes recur about as often",
-        _noisy_cohort, "silent",
+        _noisy_cohort,
+        "silent",
     ),
     "silent_nearby": Flag(
         "One change, with several recurrent silent ones close by, as where reads misalign",
-        _silent_nearby, "silent",
+        _silent_nearby,
+        "silent",
     ),
-    "one_centre": Flag("One change, which only one of its cohorts' centres reports", _one_centre, "center"),
+    "one_centre": Flag(
+        "One change, which only one of its cohorts' centres reports", _one_centre, "center"
+    ),
 }
 
 

@@ -114,7 +114,9 @@ def _refined(observed: Floats, opportunity: Floats, factors: Sequence[Factor]) -
 def _from_amino_acids(evidence: Evidence, among: Bools, proteome: Proteome) -> Floats:
     """A factor for the amino acid, times one for its pairing with each neighbour."""
     contexts, rows = proteome.tripeptides, among[proteome.protein[evidence.residues]]
-    observed = sums(contexts.of_residue[evidence.residues[rows]], evidence.weights[rows], LETTERS**3)
+    observed = sums(
+        contexts.of_residue[evidence.residues[rows]], evidence.weights[rows], LETTERS**3
+    )
     kind = np.arange(LETTERS**3)
     factors = [
         (kind // LETTERS % LETTERS, _COARSE_PRIOR),
@@ -150,10 +152,11 @@ def _from_bases(sets: Sequence[Evidence], among: Bools, proteome: Proteome) -> d
     models, rates = {}, np.ones(kinds)
     for name, depth in ((TRINUCLEOTIDES, len(factors) - 1), (PENTANUCLEOTIDES, len(factors))):
         for _ in range(_EM_ROUNDS):
-            observed = sum(
-                sums(kind, weight * rates[kind] / np.bincount(row, rates[kind])[row], kinds)
-                for row, kind, weight in options
-            )
+            observed = np.zeros(kinds)
+            for row, kind, weight in options:
+                observed += sums(
+                    kind, weight * rates[kind] / np.bincount(row, rates[kind])[row], kinds
+                )
             rates = _refined(observed, opportunity, factors[:depth])
         summed = (rates[codons.kind] * codons.of_classes(sets[0].classes)).sum(axis=1)
         models[name] = summed + (_FLOOR * summed.mean() or 1.0)
@@ -181,7 +184,8 @@ def _substitutions() -> _Substitutions:
     old = codon // place % 4
     new = (old + step) % 4
     kind = heptamer // place % 4**5 * 4 + new
-    return _Substitutions(kind, GENETIC_CODE[codon], GENETIC_CODE[codon + (new - old) * place])
+    code = GENETIC_CODE.astype(np.int64)
+    return _Substitutions(kind, code[codon], code[codon + (new - old) * place])
 
 
 @cache

@@ -1,4 +1,4 @@
-"""From mapped rows to the caller's two sets of mutations: the counted ones, and the silent control."""
+"""From mapped rows to the caller's two sets of mutations: the counted, and the silent control."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,6 +37,11 @@ class MutationSet:
 
     classes: Sequence[str]
     rows: pd.DataFrame
+    mutated: Ints
+    """The distinct residues, in order."""
+    which: Ints
+    """For each row, the place of its residue in `mutated`."""
+    counts: Ints
     exposure: Exposure
 
     @classmethod
@@ -49,21 +54,11 @@ class MutationSet:
     ) -> "MutationSet":
         rows = mutations[mutations["class"].isin(classes)]
         rows = rows[~_repeats(rows["residue_index"].to_numpy(), rows["patient"])]
-        return cls(classes, rows.reset_index(drop=True), measure_exposure(rows, assays, proteome))
-
-    @property
-    def mutated(self) -> Ints:
-        """The distinct residues, in order."""
-        return self._distinct.values
-
-    @property
-    def counts(self) -> Ints:
-        return self._distinct.counts
-
-    @property
-    def which(self) -> Ints:
-        """For each row, the place of its residue in `mutated`."""
-        return self._distinct.inverse_indices
+        distinct = np.unique(
+            rows["residue_index"].to_numpy(), return_inverse=True, return_counts=True
+        )
+        exposure = measure_exposure(rows, assays, proteome)
+        return cls(classes, rows.reset_index(drop=True), *distinct, exposure)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -77,10 +72,6 @@ class MutationSet:
             np.minimum(cap / self.counts, 1)[self.which],
             self.exposure,
         )
-
-    @cached_property
-    def _distinct(self) -> "np._arraysetops_impl.UniqueAllResult[np.int64]":
-        return np.unique_all(self.rows["residue_index"].to_numpy())
 
 
 def read_mutations(path: StrPath) -> pd.DataFrame:

@@ -28,7 +28,9 @@ HEPTAMERS = 4**7
 class Contexts:
     """A number for the surroundings of each residue, and sums over the residues of proteins."""
 
-    def __init__(self, of_residue: NDArray[np.int16], proteins: Ragged, known: Bools, kinds: int):
+    def __init__(
+        self, of_residue: NDArray[np.int16], proteins: Ragged, known: Bools, kinds: int
+    ) -> None:
         self.of_residue, self.known, self.kinds = of_residue, known, kinds
         listed = of_residue if known.all() else of_residue[proteins.spread(known)]
         bounds = np.append(0, np.cumsum(proteins.lengths * known)).astype(np.int32)
@@ -61,7 +63,9 @@ class Proteome:
     def read(cls, folder: StrPath) -> "Proteome":
         needed = [Path(folder, f"{name}.parquet") for name in ("proteins", "domains", "columns")]
         if absent := [path.name for path in needed if not path.is_file()]:
-            raise UserError(f"{folder}: has no {absent[0]}. Name a finished run's reference folder.")
+            raise UserError(
+                f"{folder}: has no {absent[0]}. Name a finished run's reference folder."
+            )
         optional = {name: Path(folder, f"{name}.parquet") for name in ("coding", "panels")}
         return cls(
             *map(pd.read_parquet, needed),
@@ -122,7 +126,9 @@ class Proteome:
         """That of each row's `protein` and `residue`."""
         protein = _positions(rows["protein"], self.accessions)
         residue = rows["residue"].to_numpy(np.int64)
-        if (stray := (protein < 0) | (residue < 1) | (residue > self.by_protein.lengths[protein])).any():
+        if (
+            stray := (protein < 0) | (residue < 1) | (residue > self.by_protein.lengths[protein])
+        ).any():
             name, number = rows[["protein", "residue"]].iloc[int(stray.argmax())]
             raise UserError(
                 f"The reference has no residue {number} of protein {name}. "
@@ -148,9 +154,11 @@ class Proteome:
     def window(self, residues: Ints, reach: int) -> tuple[Ints, Bools]:
         """For each residue a row of those within `reach`, and which of them are in its protein."""
         around = residues[:, None] + np.arange(-reach, reach + 1)
-        clipped = around.clip(0, len(self.letters) - 1)
-        inside = (around == clipped) & (self.protein[clipped] == self.protein[residues, None])
-        return clipped, inside
+        first = self.by_protein.starts[self.protein[residues], None]
+        clipped = around.clip(
+            first, first + self.by_protein.lengths[self.protein[residues], None] - 1
+        )
+        return clipped, around == clipped
 
     def name_residues(self, residues: Ints) -> pd.DataFrame:
         protein = self.protein[residues]

@@ -22,10 +22,10 @@ _EXCESSES = 2.0 ** np.arange(11)
 _EXCESS_WEIGHTS = (1 / _EXCESSES) / (1 / _EXCESSES).sum()
 _HOTSPOT_PHI = 0.5
 
-# The strata: by the other hotspots in the protein, one nearby, and one in the same column.
+# The strata: by the other hotspots in the protein, by one nearby, and by one in the same column,
+# with another amino acid or the same.
 _IN_PROTEIN = (1, 3, 8)
 _NEARBY = 3
-_NO_HOMOLOGUE, _OTHER_AMINO_ACID, _SAME_AMINO_ACID = range(3)
 _STRATA = (len(_IN_PROTEIN) + 1, 2, 3)
 _PASSES = 3
 _ESTABLISHED = 0.9  # The posterior from which a residue is a hotspot for the next pass.
@@ -56,16 +56,21 @@ def hotspot_log_odds(
 
     `residues` are the mutated ones in order, with `count`, `expected` and `flags`.
     """
-    proteome, mutated = background.mutability.proteome, residues.index.to_numpy()
-    log_ratio = log_likelihood_ratio(residues["count"].to_numpy(), residues["expected"].to_numpy(), null)
+    proteome, mutated = background.proteome, residues.index.to_numpy()
+    log_ratio = log_likelihood_ratio(
+        residues["count"].to_numpy(), residues["expected"].to_numpy(), null
+    )
     lends = (residues["flags"] == "").to_numpy()
     hotspots = np.zeros(0, np.int64)
     for _ in range(_PASSES):
         strata = Strata(hotspots, proteome, relatives)
         stratum = strata.of(mutated)
-        unmutated = _unmutated(strata, stratum, residues, background, null)
-        own = stratum[lends], log_ratio[lends], np.ones(lends.sum())
-        fit = fit_shares(*map(np.append, own, unmutated))
+        of_zeros, ratio_of_zeros, zeros = _unmutated(strata, mutated, background, null)
+        fit = fit_shares(
+            np.append(stratum[lends], of_zeros),
+            np.append(log_ratio[lends], ratio_of_zeros),
+            np.append(np.ones(lends.sum()), zeros),
+        )
         log_odds = fit.prior_log_odds(stratum, log_ratio, lends) + log_ratio
         before, hotspots = hotspots, mutated[lends & (log_odds >= logit(_ESTABLISHED))]
         if np.array_equal(before, hotspots):
@@ -101,9 +106,11 @@ class Strata:
 
     def of(self, residues: Ints) -> Ints:
         others = self._in_protein[self._proteome.protein[residues]]
-        others = others - np.isin(residues, self._hotspots)
-        column = np.isin(residues, self._homologues).astype(int) + np.isin(residues, self._alike)
-        nearby = np.isin(residues, self._nearby)
+        is_hotspot, nearby, homologue, alike = (
+            (find(each, residues) >= 0).astype(np.int64)
+            for each in (self._hotspots, self._nearby, self._homologues, self._alike)
+        )
+        others, column = others - is_hotspot, homologue + alike
         return np.ravel_multi_index((np.digitize(others, _IN_PROTEIN), nearby, column), _STRATA)
 
     def of_proteins(self) -> Ints:
@@ -125,11 +132,10 @@ def homologues_of(hotspots: Ints, proteome: Proteome) -> tuple[Ints, Ints]:
 
 
 def _unmutated(
-    strata: Strata, stratum: Ints, residues: pd.DataFrame, background: Background, null: Null
+    strata: Strata, mutated: Ints, background: Background, null: Null
 ) -> tuple[Ints, Floats, Floats]:
     """The sequenced residues with no mutation: strata, log likelihood ratios, and numbers."""
-    proteome, mutated = background.mutability.proteome, residues.index.to_numpy()
-    listed = strata.exceptions()
+    proteome, listed = background.proteome, strata.exceptions()
     listed = listed[(find(mutated, listed) < 0) & (background.expected(listed) > 0)]
     lengths = proteome.by_protein.lengths
     apart = np.bincount(proteome.protein[np.append(mutated, listed)], minlength=len(lengths))
@@ -161,8 +167,14 @@ def fit_shares(stratum: Ints, log_ratio: Floats, times: Floats) -> Shares:
     """EM for each stratum's share of hotspots (Dempster, Laird and Rubin 1977)."""
     size = int(np.prod(_STRATA))
     # Equal entries are taken once. Beyond these limits a posterior is 0 or 1 in any case.
-    which, distinct = pd.factorize(np.round(100 * log_ratio.clip(-50, 50)).astype(np.int64) * size + stratum)
-    times, stratum, log_ratio = sums(which, times, len(distinct)), distinct % size, distinct // size / 100
+    which, distinct = pd.factorize(
+        np.round(100 * log_ratio.clip(-50, 50)).astype(np.int64) * size + stratum
+    )
+    times, stratum, log_ratio = (
+        sums(which, times, len(distinct)),
+        distinct % size,
+        distinct // size / 100,
+    )
     residues = sums(stratum, times, size) + _PRIOR_RESIDUES
     hotspots = np.full(size, _PRIOR_HOTSPOTS)
     for _ in range(_EM_STEPS):
@@ -190,7 +202,7 @@ def q_values(log_odds: Floats, counts: Ints, lends: Bools) -> Floats:
 
 def fewest_callable(background: Background, null: Null, fdr: float) -> int:
     """The patients that an average residue needs for a call, if nothing else is a hotspot."""
-    sequenced = background.mutability.proteome.by_protein.lengths[background.rate > 0].sum()
+    sequenced = background.proteome.by_protein.lengths[background.rate > 0].sum()
     if not sequenced:
         return 0
     mean = null.s * background.total.sum() / sequenced

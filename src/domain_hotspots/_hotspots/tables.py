@@ -14,6 +14,7 @@ from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.support import COLUMN, RESIDUE, support_of
+from domain_hotspots._stats.arrays import find
 
 _LEADING = 5
 # Smaller numbers turn into 0 in other programs.
@@ -61,7 +62,9 @@ class Calls:
             cohorts=_listed(carried["column"], carried["cohort"]),
         )
         shown = ["domain", "domain_name", "position", "evidence", "count", "expected", "q_value"]
-        return table[[*shown, "leading_residues", "genes", "cohorts", "flags"]].reset_index(drop=True)
+        return table[[*shown, "leading_residues", "genes", "cohorts", "flags"]].reset_index(
+            drop=True
+        )
 
     def hotspot_residues(self) -> pd.DataFrame:
         members = self._members.reset_index(drop=True)
@@ -73,7 +76,9 @@ class Calls:
             support=support_of(members, members[members["called"]], supporting),
         )
         shown = ["domain", "domain_name", "position", "gene", *RESIDUE, "ref_aa", "count"]
-        return table[[*shown, "expected", "p_value", "rare", "changes", "cohorts", "support", "flags"]]
+        return table[
+            [*shown, "expected", "p_value", "rare", "changes", "cohorts", "support", "flags"]
+        ]
 
     def hotspot_patients(self) -> pd.DataFrame:
         """A row for each patient at a called residue, or in a called column."""
@@ -100,12 +105,14 @@ class Calls:
 
     @property
     def _proteome(self) -> Proteome:
-        return self.background.mutability.proteome
+        return self.background.proteome
 
     @cached_property
     def _called_columns(self) -> pd.DataFrame:
         called = self.columns[self.columns["evidence"].notna()]
-        called = called.join(self._proteome.name_columns(called.index.to_numpy()).set_axis(called.index))
+        called = called.join(
+            self._proteome.name_columns(called.index.to_numpy()).set_axis(called.index)
+        )
         order = np.lexsort([-called["count"], called["q_value"].clip(_LEAST_P)])
         return called.take(order)
 
@@ -113,13 +120,14 @@ class Calls:
     def _pairs(self) -> pd.Series:
         """The mutated residues of the called columns (the index), each with its column's rank."""
         rank, residue = self._proteome.members_of(self._called_columns.index.to_numpy())
-        return pd.Series(rank, residue, name="rank")[np.isin(residue, self.residues.index)]
+        return pd.Series(rank, residue, name="rank")[find(self.mutations.mutated, residue) >= 0]
 
     @cached_property
     def _rows(self) -> pd.DataFrame:
         """The mutations at called residues and in called columns."""
-        wanted = self.residues["called"] | self.residues.index.isin(self._pairs.index)
-        rows = self.mutations.rows[wanted.to_numpy()[self.mutations.which]]
+        wanted = self.residues["called"].to_numpy(copy=True)
+        wanted[find(self.mutations.mutated, self._pairs.index.to_numpy())] = True
+        rows = self.mutations.rows[wanted[self.mutations.which]]
         residues = rows["residue_index"].to_numpy()
         named = self._proteome.name_residues(residues).set_axis(rows.index)
         genes = self._proteome.proteins["gene"].take(self._proteome.protein[residues])
@@ -135,7 +143,9 @@ class Calls:
         """The residues of `_rows`, described."""
         key = self._rows["residue_index"]
         shown = self.residues.loc[np.unique(key)]
-        return shown.join(self._proteome.name_residues(shown.index.to_numpy()).set_axis(shown.index)).assign(
+        return shown.join(
+            self._proteome.name_residues(shown.index.to_numpy()).set_axis(shown.index)
+        ).assign(
             gene=_listed(key, self._rows["symbol"], most=1, counted=False),
             changes=_listed(key, self._rows["change"]),
             cohorts=_listed(key, self._rows["cohort"]),
@@ -144,7 +154,9 @@ class Calls:
     @cached_property
     def _members(self) -> pd.DataFrame:
         """The same once for each called column that they fill, best column first."""
-        columns = self._called_columns[["domain", "domain_name", "position"]].reset_index(names="column")
+        columns = self._called_columns[["domain", "domain_name", "position"]].reset_index(
+            names="column"
+        )
         members = self._pairs.to_frame().join(columns, on="rank").join(self._shown)
         return members.sort_values(
             ["rank", "count", "gene", "residue"], ascending=[True, False, True, True], kind="stable"
@@ -186,4 +198,4 @@ def _listed(
         ranked = sorted(tally.items(), key=lambda item: (-item[1], item[0]))[:most]
         return "; ".join(f"{label} {size}" if counted else label for label, size in ranked)
 
-    return pd.Series(list(map(text, tallies.values())), pd.Index(list(tallies), "int64"), "str")
+    return pd.Series(list(map(text, tallies.values())), np.array(list(tallies), np.int64), "str")

@@ -9,10 +9,10 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._catalogue.summary import SYNTHETIC, headline, silent_control
 from domain_hotspots._counting.fates import FATES
+from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._output.atomic import StrPath, write_text
 from domain_hotspots._report.columns import FLANK, describe_columns
 from domain_hotspots._report.domains import describe_domains

@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import betainc, gammaln
 
-from domain_hotspots._stats.arrays import Floats, Ints
+from domain_hotspots._stats.arrays import Floats, Ints, Ragged
 from domain_hotspots._stats.gp import gp_logpmf, gp_logsf
 
 
@@ -52,12 +52,14 @@ def gamma_gp_table(largest: int, mean: Floats, theta: float, phi: Floats | float
 
 
 def _over_founders(
-    count: Ints, mean: Floats, phi: Floats, log_chance: Callable[[Ints, int], Floats]
+    count: Ints, mean: Floats, phi: Floats, log_chance: Callable[[Ints, Ints], Floats]
 ) -> Floats:
     """log of the sum of P(n founders) exp(log_chance(n, count)), for n from 1 to the count."""
     result = np.full(len(count), -np.inf)
-    for k in np.unique(count[count > 0]):
+    counts = Ragged(np.unique(count[count > 0]))
+    chances = log_chance(counts.columns() + 1, counts.spread(counts.lengths))
+    for k, start in zip(counts.lengths, counts.starts, strict=True):
         own, n = np.flatnonzero(count == k), np.arange(1, k + 1)
-        terms = nb_logpmf(n, mean[own, None], phi[own, None]) + log_chance(n, k)
+        terms = nb_logpmf(n, mean[own, None], phi[own, None]) + chances[start : start + k]
         result[own] = np.logaddexp.reduce(terms, axis=1)
     return result

@@ -46,15 +46,22 @@ def compare_callers(
 
 def measure_residues(results: Results, sites: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The residues' catalogue as it is and with fewer relatives, and the residues of each flag."""
-    proteome, classes = Proteome.read(results.folder / "reference"), results.settings["mutations"]["classes"]
-    rows, assays = usable_mutations(read_mutations(results.path("mutations.parquet")), classes, proteome)
+    proteome, classes = (
+        Proteome.read(results.folder / "reference"),
+        results.settings["mutations"]["classes"],
+    )
+    rows, assays = usable_mutations(
+        read_mutations(results.path("mutations.parquet")), classes, proteome
+    )
     own, other = mutation_sets(rows, classes, assays, proteome)
     counted, silent = fit(own, other, proteome), fit(other, own, proteome)
     flagged = [(each, flag(each, silent)) for each in (counted, silent)]
     known = proteome.residue_index(sites)
     scores = []
     for name, relatives in _RELATIVES.items():
-        tested = (call(*each, results.settings["fdr"], relatives=relatives).residues for each in flagged)
+        tested = (
+            call(*each, results.settings["fdr"], relatives=relatives).residues for each in flagged
+        )
         called, control = (each[each["called"]] for each in tested)
         unflagged = _score_residues(called[called["flags"] == ""], known)
         scores.append(
@@ -64,7 +71,9 @@ def measure_residues(results: Results, sites: pd.DataFrame) -> tuple[pd.DataFram
                 **{f"unflagged_{key}": value for key, value in unflagged.items()},
                 "findable_residues": np.isin(known, own.mutated).sum(),
                 "silent_residues": len(control) if len(other.rows) else None,
-                "unflagged_silent_residues": (control["flags"] == "").sum() if len(other.rows) else None,
+                "unflagged_silent_residues": (control["flags"] == "").sum()
+                if len(other.rows)
+                else None,
             }
         )
     catalogue = results.protein_hotspots.set_axis(proteome.residue_index(results.protein_hotspots))
@@ -93,7 +102,9 @@ def measure_columns(results: Results, sites: pd.DataFrame) -> tuple[pd.DataFrame
         }
         for name, (called, silent) in _calls(results).items()
     ]
-    by_flag = [{"flag": name, **_score(each, findable)} for name, each in _by_flag(results.hotspots)]
+    by_flag = [
+        {"flag": name, **_score(each, findable)} for name, each in _by_flag(results.hotspots)
+    ]
     return pd.DataFrame(rows), pd.DataFrame(by_flag)
 
 

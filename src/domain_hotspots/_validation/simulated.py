@@ -50,17 +50,19 @@ class Simulator:
     fdr: float
 
     @classmethod
-    def of(cls, rows: pd.DataFrame, proteome: Proteome, classes: list[str], fdr: float) -> "Simulator":
+    def of(
+        cls, rows: pd.DataFrame, proteome: Proteome, classes: list[str], fdr: float
+    ) -> "Simulator":
         usable, assays = usable_mutations(rows, classes, proteome)
         counted, silent = mutation_sets(usable, classes, assays, proteome)
         return cls(counted, fit(counted, silent, proteome).background, fdr)
 
     @property
     def proteome(self) -> Proteome:
-        return self.background.mutability.proteome
+        return self.background.proteome
 
     def call(self, residues: Ints, rng: Generator) -> Called:
-        """Run the caller's own steps on one mutation at each of `residues`, each of a new patient."""
+        """Run the caller's own steps on one mutation at each of `residues`."""
         proteome, protein = self.proteome, self.proteome.protein[residues]
         patient = pd.Series(residues).groupby(residues).cumcount()
         rows = {
@@ -133,7 +135,7 @@ class Simulator:
         return np.concatenate(mutations), table
 
     def _clusters(self, proteins: Ints, rng: Generator) -> Ints:
-        """Hotspots as driver genes have them: several to a protein, side by side, and in homologues."""
+        """Hotspots as in driver genes: several to a protein, side by side, and in homologues."""
         layout = self.proteome.by_protein
         protein = proteins.repeat(rng.geometric(1 / 4, len(proteins)))
         first = layout.starts[protein] + rng.integers(layout.lengths[protein])

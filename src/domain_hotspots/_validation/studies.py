@@ -62,7 +62,9 @@ def planted_calls(simulator: Simulator, seeds: int) -> tuple[pd.DataFrame, pd.Da
                     found = cohort.kinds["column"].isin(called.columns)
                     by_residue = simulator.proteome.columns_of(called.residues)[1]
                     alone = cohort.kinds["column"].isin(by_residue)
-                    outcomes.append(cohort.kinds.assign(background=background, found=found, alone=alone))
+                    outcomes.append(
+                        cohort.kinds.assign(background=background, found=found, alone=alone)
+                    )
     kinds = pd.concat(outcomes).groupby(["background", "extra_mutations", "genes"], sort=False)
     power = kinds.agg(
         planted=("found", "size"), power=("found", "mean"), power_by_residues=("alone", "mean")
