@@ -67,8 +67,13 @@ def test_one_and_three_letter_codes_mean_the_same(ref, position, alt):
         assert parse_change(text)[:3] == (ref, position, alt)
 
 
-@settings(max_examples=400)
-@given(st.one_of(st.text(), st.lists(st.sampled_from(PIECES), max_size=7).map("".join)))
+NEARLY_PLAIN = st.from_regex(
+    r"(p\.)?([AGVX*]|Val|Ter)[1-9][0-9]{0,3}([AVX*=]|Val)?(fs|fs\*12|del|_splice)?", fullmatch=True
+)
+
+
+@settings(max_examples=300)
+@given(st.text() | st.lists(st.sampled_from(PIECES), max_size=7).map("".join) | NEARLY_PLAIN)
 def test_no_text_raises_and_the_quick_path_agrees(text):
     change = parse_change(text)
     assert change.position is None or change.position > 0

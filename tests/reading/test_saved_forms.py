@@ -15,6 +15,7 @@ from domain_hotspots._calling.counts_table import read_counts
 from domain_hotspots._reading.files import read_file
 from domain_hotspots._tables import unpacking
 from domain_hotspots._tables.records import read_records
+from domain_hotspots._tables.workbook import sheets_as_text
 
 MAF = [
     ["Hugo_Symbol", "Tumor_Sample_Barcode", "Variant_Classification", "HGVSp_Short"],
@@ -141,6 +142,35 @@ def test_a_file_that_inflates_without_end_is_refused(saved, monkeypatch):
     monkeypatch.setattr(unpacking, "RATIO_APPLIES_FROM", 2**20)
     with pytest.raises(UserError, match="decompresses to more than the limit"):
         read_file(saved(gzip.compress(CLEAN + b"\n" * 2**24)))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [CLEAN + b"a\n" * 2**21, CLEAN + CLEAN.splitlines(keepends=True)[1] * 300_000],
+    ids=["lines", "rows"],
+)
+def test_a_small_archive_of_endless_rows_is_refused(saved, data):
+    with pytest.raises(UserError, match="limit of 2 rows for each of its bytes"):
+        read_file(saved(gzip.compress(data)))
+
+
+def with_rows(xml):
+    """The workbook of MAF, with more rows at the end of its sheet."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(MAF))) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</sheetData>", xml + b"</sheetData>"))
+    return stream.getvalue()
+
+
+def test_cells_that_are_only_styled_add_nothing_to_a_sheet(saved):
+    path = saved(with_rows(b'<row r="1048576"><c r="XFD1048576" s="0"/></row>'))
+    assert [text.read() for _, text in sheets_as_text(path)] == [tsv(MAF)]
+
+
+def test_a_row_past_the_end_of_any_sheet_is_refused(saved):
+    with pytest.raises(UserError, match="row 1,048,577 is past"):
+        read_file(saved(with_rows(b'<row r="1048577"/>')))
 
 
 def test_an_odd_row_gets_a_fate_and_spares_its_neighbours(saved):

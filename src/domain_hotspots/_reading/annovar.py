@@ -68,22 +68,26 @@ class CopiedRecords:
     ) -> list[Call]:
         if record is None:
             return [Call(0)]
-        # ANNOVAR gives each allele a row, but copies the whole record into each.
-        alleles = record.variants()
-        if len(alleles) > 1:
-            own = trimmed((ref or "").strip("-"), (alt or "").strip("-"))
-            same = [n for n in alleles if trimmed(record.alleles[0], record.alleles[n]) == own]
-            alleles = same or [
-                n
-                for n in alleles
-                if _growth(record.alleles[0], record.alleles[n]) == _growth(*own) != 0
-            ]
+        alleles = _alleles_of_row(record, ref or "-", alt or "-")
         tumours = self._tumours
         if sample and len(tumours) > 1:  # The row names its sample, so it must stay one row.
             tumours = [tumour for tumour in tumours if tumour.name == sample]
-            if not tumours:
-                return [Call(0, filter=record.cells[6])]
+        if not alleles or (self._tumours and not tumours):
+            return [Call(0, filter=record.cells[6])]
         return find_calls(record, tumours, alleles[:1])
+
+
+def _alleles_of_row(record: Record, ref: str, alt: str) -> list[int]:
+    """ANNOVAR gives each allele a row, but copies the whole record into each."""
+    alleles = record.variants()
+    if len(alleles) == 1:
+        return alleles
+    own = trimmed(ref.strip("-"), alt.strip("-"))
+    forms = {n: trimmed(record.alleles[0], record.alleles[n]) for n in alleles}
+    # An indel in a repeat may be written at another place, but keeps its length.
+    return [n for n in alleles if forms[n] == own] or [
+        n for n in alleles if _growth(*forms[n]) == _growth(*own) != 0
+    ]
 
 
 def _growth(ref: str, alt: str) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ Indices = NDArray[np.int64]
 TEXT = pa.string()
 _EMPTY = ("", ".", "NA", "N/A", "NaN", "NULL", "None", "<NA>", "#N/A", "---")
 _EMPTY_CELLS = sorted({case(word) for word in _EMPTY for case in (str, str.lower, str.upper)})
+_PADDING = pc.TrimOptions(' \t\n"\0\xa0\ufeff')
 
 
 def or_nulls(columns: Mapping[str, pa.Array], length: int) -> Columns:
@@ -23,24 +25,42 @@ def or_nulls(columns: Mapping[str, pa.Array], length: int) -> Columns:
     return defaultdict(lambda: pa.nulls(length, TEXT), columns)
 
 
-def clean(cells: pa.Array) -> pa.Array:
+def clean(cells: pa.Array, also_empty: tuple[str, ...] = ()) -> pa.Array:
     """Strip spaces and stray quotes, and turn every way of writing nothing into null."""
-    return without(pc.utf8_trim(cells, ' \t\n"\0\xa0\ufeff'), *_EMPTY_CELLS)
+    return without(pc.utf8_trim(cells, options=_PADDING), *_EMPTY_CELLS, *also_empty)
 
 
 def without(cells: pa.Array, *words: str) -> pa.Array:
-    return blank(cells, pc.is_in(cells, pa.array(words, TEXT)))
+    return blank(cells, is_in(cells, *words))
+
+
+def is_in(cells: pa.Array, *words: str) -> pa.Array:
+    return pc.is_in(cells, options=_lookup(words))
+
+
+def is_empty(*columns: pa.Array) -> bool:
+    """Whether all is null. Most files lack most fields, and a small file's time goes on calls."""
+    return all(cells.null_count == len(cells) for cells in columns)
 
 
 def blank(cells: pa.Array, where: pa.Array) -> pa.Array:
+    """`cells`, with null unless `where` is false."""
+    if is_empty(cells) or (isinstance(where, pa.Array) and where.false_count == len(where)):
+        return cells
     return pc.if_else(where, pa.scalar(None, cells.type), cells)
+
+
+def first_of(*columns: pa.Array) -> pa.Array:
+    """In each row, the first value that is not null."""
+    filled = [cells for cells in columns if cells.null_count < len(cells)] or [columns[0]]
+    return pc.coalesce(*filled) if len(filled) > 1 and filled[0].null_count else filled[0]
 
 
 def map_distinct(
     cells: pa.Array, function: Callable[[str], Any], type: pa.DataType = TEXT
 ) -> pa.Array:
     """Call `function` once for each distinct value. Null stays null."""
-    if cells.null_count == len(cells):
+    if is_empty(cells):
         return pa.nulls(len(cells), type)
     encoded = whole(cells).dictionary_encode()
     results = [function(value) for value in encoded.dictionary.to_pylist()]
@@ -49,29 +69,27 @@ def map_distinct(
 
 def integers(cells: pa.Array, type: pa.DataType) -> pa.Array:
     """Positive whole numbers, also as `1,234`, `1234.0` or `1.234E+03`. Anything else is null."""
-    if cells.null_count == len(cells):
+    if is_empty(cells):
         return pa.nulls(len(cells), type)
-    if not pc.all(pc.ascii_is_decimal(cells)).as_py():
-        odd = blank(cells, pc.ascii_is_decimal(cells))
-        cells = pc.coalesce(map_distinct(odd, _digits), cells)
-    digits = 9 if type == pa.int32() else 18
-    fits = pc.and_(pc.ascii_is_decimal(cells), pc.less_equal(pc.binary_length(cells), digits))
-    values = blank(cells, pc.invert(fits)).cast(type)
-    return blank(values, pc.equal(values, 0))
+    is_plain = pc.ascii_is_decimal(cells)
+    if is_plain.false_count:
+        cells = pc.coalesce(map_distinct(blank(cells, is_plain), _digits), cells)
+        cells = blank(cells, pc.invert(pc.ascii_is_decimal(cells)))
+    digits = pa.scalar(9 if type == pa.int32() else 18, pa.int32())
+    values = blank(cells, pc.greater(pc.binary_length(cells), digits)).cast(type)
+    return blank(values, pc.equal(values, pa.scalar(0, type)))
 
 
-def numbers(cells: pa.Array) -> pa.Array:
-    """Numbers from 0 up, also with a decimal comma. Anything else is null."""
-    if cells.null_count == len(cells):
-        return pa.nulls(len(cells), pa.float32())
+def numbers(cells: pa.Array) -> NDArray[np.floating]:
+    """Numbers from 0 up, also with a decimal comma or a percent sign. Anything else is NaN."""
+    if is_empty(cells):
+        return np.full(len(cells), np.nan, np.float32)
     try:
-        values = cells.cast(pa.float32())
+        parsed = cells.cast(pa.float32())
     except pa.ArrowInvalid:
-        cells = pc.replace_substring_regex(cells, r"^([1-9]\d{0,2}),(\d{3})$", r"\1\2")
-        cells = pc.replace_substring(cells, ",", ".")
-        is_number = pc.match_substring_regex(cells, r"^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
-        values = blank(cells, pc.invert(is_number)).cast(pa.float32())
-    return blank(values, pc.or_(pc.less(values, 0), pc.invert(pc.is_finite(values))))
+        parsed = map_distinct(cells, _number, pa.float32())
+    values = parsed.to_numpy(zero_copy_only=False)
+    return np.where((values >= 0) & (values < 1e12), values, np.float32("nan"))
 
 
 def same(left: pa.Array, right: pa.Array) -> pa.Array:
@@ -112,6 +130,11 @@ def with_fate(table: pa.Table, where: pa.Array, fate: str) -> pa.Table:
     return with_column(table, "fate", pc.coalesce(table["fate"], given))
 
 
+@lru_cache(maxsize=256)
+def _lookup(words: tuple[str, ...]) -> pc.SetLookupOptions:
+    return pc.SetLookupOptions(pa.array(words, TEXT))
+
+
 def _digits(text: str) -> str | None:
     if match := re.fullmatch(r"(\d)(?:[.,](\d+))?([eE])\+?(\d\d?)", text):
         # A spreadsheet's 5.53E+07 has lost digits. R writes 4.7e+07 only where that is shorter.
@@ -120,6 +143,15 @@ def _digits(text: str) -> str | None:
         is_exact = is_whole and len(decimals.rstrip("0")) <= exponent
         return match[1] + decimals[:exponent].ljust(exponent, "0") if is_exact else None
     return re.sub(r"[,.'\u2019\s](\d{3})|[.,]00?$", r"\1", text)
+
+
+def _number(text: str) -> float | None:
+    if re.fullmatch(r"[1-9]\d{0,2}([,'\s]\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    try:
+        return float(text.rstrip("% ").replace(",", "."))
+    except ValueError:
+        return None
 
 
 def _codes(key: pa.Array | Indices) -> Indices:

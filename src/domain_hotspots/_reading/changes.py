@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from domain_hotspots._reading.arrays import TEXT, Columns, blank, map_distinct
+from domain_hotspots._reading.arrays import TEXT, Columns, first_of, map_distinct
 from domain_hotspots._reading.classes import MutationClass
 
 
@@ -49,26 +49,26 @@ _GENE = re.compile(rf"^(?!{_CODE}\d+_)[A-Z][A-Z0-9-]+[-_](?={_CODE}\d+\D)")
 _PLAIN_CODE = "|".join(
     [f"[{_STANDARD}]", *(code.title() for code, letter in _LETTERS.items() if letter in _STANDARD)]
 )
-_PLAIN = rf"^(?:p\.)?(?P<ref>{_PLAIN_CODE}){_POSITION}(?P<alt>{_PLAIN_CODE}|[*=])$"
+_PLAIN = (
+    rf"^(?:p\.)?(?P<ref>{_PLAIN_CODE}){_POSITION}"
+    rf"(?P<rest>{_PLAIN_CODE}|[*=]|(?:{_PLAIN_CODE})?fs(?:\*[0-9]+)?|del|_splice)$"
+)
 
 
 def parse_changes(cells: pa.Array) -> Columns:
     """`parse_change` for a column, as one column per field of `Change`.
 
-    Nine changes in ten are plain substitutions, which Arrow reads without Python.
+    Most changes differ from a few hundred others only in their position, which Arrow reads.
     """
     plain = pc.extract_regex(cells, _PLAIN)
-    ref, position, alt = plain.flatten()
-    ref, alt = map_distinct(ref, _letters), map_distinct(alt, _letters)
-    alt = pc.if_else(pc.equal(alt, "="), ref, alt)
-    implied = pc.if_else(
-        pc.equal(ref, alt), "silent", pc.if_else(pc.equal(alt, "*"), "nonsense", "missense")
-    )
-    rest = map_distinct(blank(cells, plain.is_valid()), parse_change, _CHANGE_TYPE)
-    quick = (ref, position.cast(pa.int32()), alt, implied)
-    return dict(zip(Change._fields, map(pc.coalesce, quick, rest.flatten()), strict=True))
+    ref, position, rest = plain.flatten()
+    at_one = pc.binary_join_element_wise(ref, rest, pa.scalar("1", TEXT))
+    parsed = map_distinct(first_of(at_one, cells), parse_change, _CHANGE_TYPE)
+    fields = dict(zip(Change._fields, parsed.flatten(), strict=True))
+    return fields | {"position": first_of(position.cast(pa.int32()), fields["position"])}
 
 
+@lru_cache(maxsize=4096)
 def parse_change(text: str) -> Change:
     """Read one change. Text that is no protein change gives an empty `Change`, never an error."""
     bare = _bare(text)

@@ -183,21 +183,21 @@ _VEP: Fields = {
 }
 _COSMIC: Fields = {
     # The samples' names are those of their papers, and many are just `1`.
-    "sample": ("COSMIC_SAMPLE_ID", "ID_sample", "Sample name"),
-    "patient": ("INDIVIDUAL_ID", "ID_individual", "ID_tumour", "TUMOUR_ID"),
-    "mutation": ("GENOMIC_MUTATION_ID",),
-    "gene": ("GENE_SYMBOL", "Gene name"),
+    "sample": ("COSMIC_SAMPLE_ID", "ID_sample", *_SAMPLE, "Sample name"),
+    "patient": ("INDIVIDUAL_ID", "ID_individual", "ID_tumour", "TUMOUR_ID", *_PATIENT),
+    "mutation": ("GENOMIC_MUTATION_ID", "LEGACY_MUTATION_ID"),
+    "gene": ("GENE_SYMBOL", "Gene name", "Gene"),
     "hgnc_id": ("HGNC ID",),
     "class": ("Mutation Description",),
-    "change": ("Mutation AA", "HGVSP"),
-    "transcript": ("TRANSCRIPT_ACCESSION", "Accession Number"),
+    "change": ("Mutation AA", "AA Mutation", "HGVSP"),
+    "transcript": ("TRANSCRIPT_ACCESSION", "Accession Number", "Transcript"),
     "chromosome": ("CHROMOSOME",),
     "start": ("GENOME_START",),
-    "locus": ("HGVSG", "Mutation genome position"),
+    "locus": ("HGVSG", "Mutation genome position", "Genomic Co-ordinates"),
     "ref_allele": ("GENOMIC_WT_ALLELE",),
     "alt_allele": ("GENOMIC_MUT_ALLELE",),
     "build": ("GRCh",),
-    "status": ("Mutation somatic status",),
+    "status": ("Mutation somatic status", "Somatic status"),
 }
 _EVERYDAY: Fields = {
     **_MAF,
@@ -262,9 +262,15 @@ DIALECTS = (
     Dialect("ANNOVAR", ("Chr", "Start", "AAChange.*"), _ANNOVAR, needs_sample=False),
     Dialect("VEP", ("Uploaded_variation",), _VEP, needs_sample=False, row_per_transcript=True),
     Dialect("MAF", ("Hugo_Symbol", "Variant_Classification", "Tumor_Sample_Barcode"), _MAF),
-    Dialect("COSMIC", ("COSMIC_SAMPLE_ID",), _COSMIC, row_per_transcript=True),
-    Dialect("COSMIC", ("ID_sample", "Mutation AA"), _COSMIC, row_per_transcript=True),
-    Dialect("COSMIC", ("Accession Number", "Mutation AA"), _COSMIC, row_per_transcript=True),
+    *(
+        Dialect("COSMIC", signature, _COSMIC, row_per_transcript=True)
+        for signature in (
+            ("COSMIC_SAMPLE_ID",),
+            ("ID_sample", "Mutation AA"),
+            ("Accession Number", "Mutation AA"),
+            ("AA Mutation", "CDS Mutation"),
+        )
+    ),
     Dialect("cBioPortal download", ("Study of Origin",), _CBIOPORTAL),
     Dialect("cBioPortal download", ("Sample ID", "Start Pos", "Var"), _CBIOPORTAL),
     Dialect("dNdScv", ("sampleID", "chr", "pos", "ref", "mut"), _DNDSCV),

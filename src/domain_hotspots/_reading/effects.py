@@ -11,6 +11,8 @@ from domain_hotspots._reading.arrays import (
     Columns,
     Indices,
     group_numbers,
+    is_empty,
+    is_in,
     map_distinct,
     same,
     spread,
@@ -24,17 +26,21 @@ _ALTERS_PROTEIN = _SEVERITY[MutationClass.INFRAME]
 
 def transcript_rank(text: Columns) -> pa.Array:
     """How highly the annotator rates each transcript: MANE, canonical, curated, or none."""
+    if is_empty(text["transcript"], text["mane"], text["canonical"]):
+        return pa.array(np.zeros(len(text["transcript"]), np.int8))
     is_curated = pc.and_(
         pc.equal(text["biotype"], "protein_coding").fill_null(True),
         pc.invert(pc.starts_with(text["transcript"], "XM_")),
     )
-    is_canonical = pc.is_in(text["canonical"], pa.array(["YES", "1"]))
+    is_canonical = is_in(text["canonical"], "YES", "1")
     marks = 4 * to_numpy(text["mane"].is_valid()) + 2 * to_numpy(is_canonical)
     return pa.array(marks + to_numpy(is_curated), pa.int8())
 
 
 def choose(owners: Indices, effects: Columns, length: int) -> pa.Array:
     """The index of the best effect of each of `length` owners, or null for one that has none."""
+    if len(owners) == length and (owners == np.arange(length)).all():
+        return pa.array(owners)
     severity = to_numpy(map_distinct(effects["class"], _SEVERITY.get, pa.int8()))
     alike = group_numbers(owners, effects["gene"], effects["class"])
     merits = (
@@ -65,6 +71,8 @@ def list_others(owners: Indices, effects: Columns, chosen: Columns) -> pa.Array:
         & to_numpy(same(effects["class"], own["class"]))
         & to_numpy(pc.invert(same(_unversioned(effects), _unversioned(own))))
     )
+    if not len(keep):
+        return pa.nulls(len(chosen["gene"]), pa.string())
     _, firsts = np.unique(group_numbers(owners[keep], entries.take(keep)), return_index=True)
     keep = keep[np.sort(firsts)]
     keep = keep[np.argsort(owners[keep], kind="stable")]

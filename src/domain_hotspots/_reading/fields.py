@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,11 +12,13 @@ from domain_hotspots._reading.arrays import (
     Columns,
     blank,
     clean,
+    first_of,
     integers,
+    is_empty,
+    is_in,
     map_distinct,
     or_nulls,
     same,
-    without,
 )
 from domain_hotspots._reading.changes import compose_change, parse_changes
 from domain_hotspots._reading.classes import MutationClass, classify, is_vague
@@ -42,14 +45,13 @@ def gather(
     """Each field's text: the first of its columns that says something."""
     text = {}
     for field, found in places.items():
-        candidates = [clean(columns[place]) for place in found]
+        unknown = () if field in _AS_WRITTEN else _UNKNOWN
+        candidates = [clean(columns[place], unknown) for place in found]
         if field == "status":  # Here `None` is a word, and not an empty cell.
-            candidates.append(pc.if_else(pc.equal(columns[found[0]], "None"), "none", None))
-        if field not in _AS_WRITTEN:
-            candidates = [without(cells, *_UNKNOWN) for cells in candidates]
+            candidates.append(blank(columns[found[0]], pc.invert(is_in(columns[found[0]], "None"))))
         if field == "gene_id":
             candidates = [map_distinct(cells, _gene_id) for cells in candidates]
-        text[field] = pc.coalesce(*candidates)
+        text[field] = first_of(*candidates)
     return or_nulls(text, length)
 
 
@@ -57,19 +59,19 @@ def read_effects(text: Columns, classes: Mapping[str, str]) -> Columns:
     """What a mutation does to one transcript. `classes` holds the user's own words."""
     change, parsed = _change(text)
     implied = parsed.pop("implied")
-    named = pc.coalesce(_stated_class(text, classes, implied), implied)
+    named = first_of(_stated_class(text, classes, implied), implied)
     says_something = pc.or_(text["class"].is_valid(), change.is_valid())
     unclear = pc.if_else(says_something, MutationClass.OTHER.value, pa.scalar(None, TEXT))
     # Older annotators write a silent change as p.R201.
-    unchanged = blank(parsed["ref_aa"], pc.not_equal(named, MutationClass.SILENT.value))
+    unchanged = blank(parsed["ref_aa"], pc.invert(is_in(named, MutationClass.SILENT)))
     lengths = map_distinct(text["protein_position"], lambda cell: cell.partition("/")[2])
     return {
         "gene": recover_genes(text["gene"], text["chromosome"]),
-        "gene_id": pc.coalesce(text["gene_id"], map_distinct(text["hgnc_id"], _hgnc_id)),
-        "class": pc.coalesce(named, unclear),
+        "gene_id": first_of(text["gene_id"], map_distinct(text["hgnc_id"], _hgnc_id)),
+        "class": first_of(named, unclear),
         "change": change,
         **parsed,
-        "alt_aa": pc.coalesce(parsed["alt_aa"], unchanged),
+        "alt_aa": first_of(parsed["alt_aa"], unchanged),
         "transcript": text["transcript"],
         "protein_length": integers(lengths, pa.int32()),
         "lacks_new_residue": pc.and_(named.is_null(), parsed["position"].is_valid()),
@@ -80,7 +82,7 @@ def read_variants(text: Columns) -> Columns:
     """Where a variant lies in the genome, who has it, and on what evidence."""
     ref, alt, other = (pc.ascii_upper(text[field]) for field in _ALLELES)
     # Either of a MAF's two tumour alleles may be the variant.
-    alt = pc.coalesce(blank(alt, same(alt, ref)), other, alt)
+    alt = first_of(blank(alt, same(alt, ref)), other, alt)
     start = integers(text["start"], pa.int64())
     return {
         **{field: text[field] for field in _COPIED},
@@ -107,13 +109,17 @@ def _stated_class(text: Columns, classes: Mapping[str, str], implied: pa.Array) 
     vague = map_distinct(
         words, lambda word: word.casefold() not in own and is_vague(word), pa.bool_()
     )
-    # Bases that are replaced one for one insert and delete nothing.
-    ref, alt = text["ref_allele"], text["alt_allele"]
-    is_swap = pc.and_(
-        pc.equal(pc.binary_length(ref), pc.binary_length(alt)), pc.not_equal(ref, alt)
-    )
-    is_swap = pc.and_(is_swap, pc.equal(stated, MutationClass.INFRAME.value)).fill_null(False)
-    return blank(stated, pc.and_(pc.or_(vague, is_swap), implied.is_valid()))
+    if is_empty(stated):
+        return stated
+    is_inframe = is_in(stated, MutationClass.INFRAME)
+    if is_inframe.true_count:  # Bases that are replaced one for one insert and delete nothing.
+        ref, alt = text["ref_allele"], text["alt_allele"]
+        is_swap = pc.and_(
+            same(pc.binary_length(ref), pc.binary_length(alt)), pc.not_equal(ref, alt)
+        )
+        is_swap = pc.and_(is_swap, pc.greater(pc.binary_length(ref), 1)).fill_null(False)
+        vague = pc.or_(vague, pc.and_(is_inframe, is_swap))
+    return blank(stated, pc.and_(vague, implied.is_valid())) if vague.true_count else stated
 
 
 def _change(text: Columns) -> tuple[pa.Array, Columns]:
@@ -123,18 +129,21 @@ def _change(text: Columns) -> tuple[pa.Array, Columns]:
         position = integers(text["position"], pa.int32()).cast(TEXT)
         alt = text["alt_aa"].fill_null("")
         spelt = pc.binary_join_element_wise("p.", text["ref_aa"], position, alt, "")
-        change = pc.coalesce(change, spelt)
+        change = first_of(change, spelt)
     parsed = parse_changes(change)
+    if is_empty(text["amino_acids"]):
+        return change, parsed
     parts = pc.binary_join_element_wise(text["protein_position"], text["amino_acids"], "\n")
     parts = blank(parts, parsed["position"].is_valid())
     if parts.null_count < len(parts):
         composed = map_distinct(parts, lambda both: compose_change(*both.split("\n", 1)))
         rescued = parse_changes(composed)
-        parsed = {name: pc.coalesce(rescued[name], cells) for name, cells in parsed.items()}
-        change = pc.coalesce(change, composed)
+        parsed = {name: first_of(rescued[name], cells) for name, cells in parsed.items()}
+        change = first_of(change, composed)
     return change, parsed
 
 
+@lru_cache(maxsize=2**17)
 def _gene_id(text: str) -> str | None:
     match = re.fullmatch(r"(ENS[A-Z]*G\d+|HGNC:\d+|[1-9]\d*)(\.\d+)?", text.upper())
     return match[1] if match else None

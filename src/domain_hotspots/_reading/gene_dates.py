@@ -6,7 +6,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from domain_hotspots._reading.arrays import blank, map_distinct
+from domain_hotspots._reading.arrays import blank, first_of, map_distinct
 
 _MONTHS = {2: "Feb", 3: "Mar", 4: "Apr", 9: "Sep", 10: "Oct", 11: "Nov", 12: "Dec"}
 _MONTH_NUMBERS = {name.lower(): number for number, name in _MONTHS.items()}
@@ -46,7 +46,7 @@ def recover_genes(genes: pa.Array, chromosomes: pa.Array) -> pa.Array:
     chromosomes = map_distinct(chromosomes, lambda name: name.lower().removeprefix("chr"))
     located = pc.binary_join_element_wise(dates, chromosomes, " on ")
     symbols = [map_distinct(key, _SYMBOLS.get) for key in (dates, located)]
-    return pc.coalesce(*symbols, dates, genes)
+    return first_of(*symbols, dates, genes)
 
 
 def _date(text: str, may_be_serial: bool) -> str | None:

@@ -38,7 +38,7 @@ def split_sample_lists(rows: pa.Table, is_plural: bool, path: StrPath) -> pa.Tab
         return rows
     logger.log(INFERRED, "%s: a cell such as %.40r is read as a list of samples.", path, min(lists))
     cells = whole(rows[field]).fill_null("").dictionary_encode()
-    parts = [lists.get(cell) or [cell or None] for cell in cells.dictionary.to_pylist()]
+    parts = [lists.get(cell) or (cell or None,) for cell in cells.dictionary.to_pylist()]
     check_rows(int(to_numpy(pa.array(map(len, parts)).take(cells.indices)).sum()), path)
     listed = pa.array(parts, pa.list_(TEXT)).take(cells.indices)
     rows = with_column(rows.take(listed.value_parent_indices()), field, listed.flatten())

@@ -3,6 +3,7 @@
 import logging
 import re
 from enum import StrEnum
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._reading.arrays import TEXT, Columns, map_distinct, whole, with_fate
+from domain_hotspots._reading.arrays import (
+    TEXT,
+    Columns,
+    is_empty,
+    is_in,
+    map_distinct,
+    whole,
+    with_fate,
+)
 from domain_hotspots._reading.fates import Fate
 
 logger = logging.getLogger(__name__)
@@ -64,6 +73,7 @@ _ZYGOSITY_WORDS = {
     **dict.fromkeys(("homref", "reference"), Zygosity.REFERENCE),
     "no_call": Zygosity.NO_CALL,
 }
+_STATUSES = pa.array(list(Status), TEXT)
 _CARRIER = (Zygosity.HETEROZYGOUS, Zygosity.HOMOZYGOUS)
 
 # An inherited allele fills half of the normal's reads. Tumour cells in the normal, as in blood
@@ -83,16 +93,20 @@ _ENOUGH_ROWS = 20
 def read_statements(text: Columns, ref: pa.Array, alt: pa.Array) -> Columns:
     """What the file states of each row, in the terms that `settle_somatic_status` weighs."""
     ranks = [
-        map_distinct(text[field], lambda word, field=field: _rank(field, word), pa.int8())  # type: ignore[misc]
+        map_distinct(text[field], partial(_rank, field), pa.int8())
         for field in _WORDS
+        if not is_empty(text[field])
     ]
-    in_normal = pc.or_kleene(*(pc.equal(text[f"normal_allele{n}"], alt) for n in (1, 2)))
-    in_normal = pc.and_(in_normal, pc.not_equal(ref, alt))
-    from_alleles = pc.if_else(in_normal, Zygosity.HETEROZYGOUS.value, Zygosity.REFERENCE.value)
+    status = _STATUSES.take(pc.min_element_wise(*ranks)) if ranks else text["status"]
+    in_normal = text["normal_zygosity"]
+    if not is_empty(*(alleles := (text["normal_allele1"], text["normal_allele2"]))):
+        has_allele = pc.or_kleene(*(pc.equal(allele, alt) for allele in alleles))
+        has_allele = pc.and_(has_allele, pc.not_equal(ref, alt))
+        in_normal = pc.if_else(has_allele, Zygosity.HETEROZYGOUS.value, Zygosity.REFERENCE.value)
     return {
-        "status": pa.array(list(Status), TEXT).take(pc.min_element_wise(*ranks)),
+        "status": status,
         "tumour_zygosity": map_distinct(text["tumour_zygosity"], _zygosity),
-        "normal_zygosity": pc.coalesce(text["normal_zygosity"], from_alleles),
+        "normal_zygosity": in_normal,
         "in_dbsnp": pc.starts_with(text["dbsnp"], "rs"),
     }
 
@@ -160,7 +174,7 @@ def _normal_carries(rows: pa.Table, is_somatic: Mask) -> Mask:
         (fraction >= _CONTAMINATION_BELOW) & ~is_enriched
     )
     by_reads = looks_inherited & ~(reads < _FEWEST_NORMAL_READS)
-    reads_overrule = (_values(rows["normal_depth"]) >= _TELLING_DEPTH) & (reads >= 0)
+    reads_overrule = (_values(rows["normal_depth"]) >= _TELLING_DEPTH) & is_enriched
     by_genotype = _is(rows["normal_zygosity"], *_CARRIER) & ~reads_overrule
     is_plain = (fraction >= _PLAIN_FRACTION) & (reads >= _PLAIN_READS)
     return np.where(is_somatic, is_plain, by_reads | by_genotype)
@@ -205,9 +219,9 @@ def _zygosity(text: str) -> Zygosity | None:
 
 
 def _is(cells: pa.ChunkedArray, *words: str) -> Mask:
-    if cells.null_count == len(cells):
+    if is_empty(cells):
         return np.zeros(len(cells), bool)
-    return np.asarray(pc.is_in(whole(cells), pa.array(words, TEXT)))
+    return np.asarray(is_in(whole(cells), *words))
 
 
 def _is_null(cells: pa.ChunkedArray) -> Mask:

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from domain_hotspots._reading.arrays import (
     Indices,
     group_numbers,
+    is_empty,
     spread,
     to_numpy,
     whole,
@@ -26,6 +27,8 @@ def keep_one_transcript(rows: pa.Table, is_declared: bool) -> pa.Table:
     Unless the dialect declares such rows, only a gene's rows at one site that name
     different transcripts are taken for them. Plain repeats are left for counting to settle.
     """
+    if not is_declared and is_empty(rows["transcript"]):
+        return rows
     places = _candidates(rows, is_declared)
     if not len(places):
         return rows

@@ -66,7 +66,7 @@ def records_as_cells(table: Table, path: StrPath) -> Iterator[list[str]]:
 def as_record(cells: Sequence[str], width: int) -> Record | None:
     """None unless `cells` are a record of `width` columns."""
     is_whole = len(cells) >= width and is_blank(list(cells[width:]))
-    if is_whole and cells[0] and cells[1].isdecimal() and cells[3] and cells[4]:
+    if is_whole and cells[0] and cells[1][:1].isdecimal() and cells[3] and cells[4]:
         return Record(cells[: width if width > FIXED_COLUMNS + 1 else FIXED_COLUMNS])
     return None
 

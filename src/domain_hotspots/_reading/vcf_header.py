@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from domain_hotspots._job import INFERRED
 from domain_hotspots._output.atomic import StrPath
@@ -49,14 +50,15 @@ def find_tumours(
     header: str, samples: Sequence[str], records: Iterable[Record], path: StrPath
 ) -> list[Tumour]:
     """Each tumour with its normal: by the header, or the names, or else the reads in `records`."""
-    tumours = _declared(header, samples, "tumou?r", "Derived")
+    declared = _declared(header, samples, "tumou?r", "Derived")
     normals = _declared(header, samples, "normal", "Original")
-    is_declared = bool(tumours or normals)
-    if tumours:
-        normals = [sample for sample in samples if sample not in tumours]
-    elif not normals:
-        normals = find_normals_by_name(samples)
-    if len(samples) == 2 and not tumours and not normals:
+    others = [sample for sample in samples if sample not in declared + normals]
+    # `bcftools merge` keeps only its first file's lines, so the others may be tumours too.
+    if declared and len(others) == 1 and not normals and "##bcftools_merge" not in header:
+        normals = others
+    elif not (normals and len(samples) == 2):
+        normals += [sample for sample in find_normals_by_name(samples) if sample in others]
+    if len(samples) == 2 and not declared and not normals:
         normals = _infer_normal(samples, records, path)
     tumours = [sample for sample in samples if sample not in normals]
     if samples and not tumours:
@@ -67,9 +69,14 @@ def find_tumours(
         )
     found = []
     for tumour in tumours:
-        own = _pedigree_normals(header, tumour, normals) or match_normals(
-            tumour, tumours, normals, is_declared
-        )
+        own = _pedigree_normals(header, tumour, normals)
+        if not declared:
+            own = match_normals(tumour, tumours, normals)
+        elif not own:
+            own = _named_alike(tumour, normals)
+            # A somatic caller takes one patient at a time.
+            if not own and tumour in declared and 1 in (len(declared), len(normals)):
+                own = normals if len(declared) > 1 or len(tumours) == 1 else normals[:1]
         name = sample_name(header, own[0]) if own else None
         columns = tuple(map(samples.index, own))
         found.append(Tumour(sample_name(header, tumour), samples.index(tumour), name, columns))
@@ -91,16 +98,15 @@ def find_normals_by_name(samples: Sequence[str]) -> list[str]:
     return list(filter(is_normal, samples))
 
 
-def match_normals(
-    tumour: str, tumours: Sequence[str], normals: Sequence[str], is_declared: bool = False
-) -> list[str]:
+def match_normals(tumour: str, tumours: Sequence[str], normals: Sequence[str]) -> list[str]:
     """A tumour's normals are those named like it. One named like no tumour serves them all."""
-    if alike := [normal for normal in normals if _stem(normal) == _stem(tumour)]:
+    if alike := _named_alike(tumour, normals):
         return alike
     if len(normals) == 1:
         stem = _stem(normals[0])
-        is_anothers = stem in map(_stem, tumours) and not _stem(tumour).startswith(stem)
-        return [] if is_anothers and not is_declared else list(normals)
+        # P1_relapse shares the normal of P1_T, and P10_T does not.
+        is_kin = re.match(rf"{re.escape(stem)}(?!\d)", _stem(tumour))
+        return list(normals) if is_kin or stem not in map(_stem, tumours) else []
     return list(normals) if len(tumours) == 1 else []
 
 
@@ -149,7 +155,7 @@ def _declared(header: str, samples: Sequence[str], tissue: str, role: str) -> li
 
 
 def _pedigree_normals(header: str, tumour: str, normals: Sequence[str]) -> list[str]:
-    lines = re.findall(r"(?m)^##PEDIGREE=<(.*)>", header)
+    lines = re.findall(r"(?m)^##PEDIGREE=<(.*)>", header) if "##PEDIGREE" in header else []
     pairs = [dict(re.findall(r"(\w+)=([^,]+)", line)) for line in lines]
     named = {
         pair.get("Original") for pair in pairs if tumour in (pair.get("Derived"), pair.get("ID"))
@@ -174,10 +180,14 @@ def _infer_normal(samples: Sequence[str], records: Iterable[Record], path: StrPa
     return [samples[column]]
 
 
+def _named_alike(tumour: str, normals: Sequence[str]) -> list[str]:
+    return [normal for normal in normals if _stem(normal) == _stem(tumour)]
+
+
+@lru_cache(maxsize=2**16)
 def _stem(sample: str) -> str:
     """A sample's name without what tells the tissue."""
     if sample.startswith("TCGA-"):
         return sample[:12]
-    return re.sub(
-        r"[-_. ]|(?<=\w)[TN]$", "", _TISSUE.sub("", re.sub("(?<=[a-z])(?=[NGT])", "_", sample))
-    )
+    words = re.sub("(?<=[a-z])(?=Normal|Germline|Tumou?r)", "_", sample)
+    return re.sub(r"[-_. ]|(?<=\w)[TN]$", "", _TISSUE.sub("", words))
