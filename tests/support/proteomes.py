@@ -5,7 +5,7 @@ import gzip
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._calibration.sites import Sites
+from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.columns import walk
 from domain_hotspots._reference.profiles import read_profiles
@@ -14,7 +14,7 @@ from support.mutations import random_protein
 GENES, FAMILY, LENGTH, COLUMNS = 400, 20, 300, 100
 
 
-def toy_sites():
+def toy_proteome(**tables):
     """Residues 1 to 100 of each protein fill the columns of its family, which has 20 members."""
     names = [f"G{number:03}" for number in range(GENES)]
     sequences = [random_protein(LENGTH, number) for number in range(GENES)]
@@ -23,22 +23,24 @@ def toy_sites():
         for number, (name, sequence) in enumerate(zip(names, sequences, strict=True))
     ]
     domains = pd.DataFrame({"domain": sorted({hit.domain for hit in hits})})
-    return Sites(
+    return Proteome(
         pd.DataFrame({"protein": names, "gene": names, "sequence": sequences}),
         domains.assign(domain_name="Toy", model_length=COLUMNS),
         walk(hits),
+        **tables,
     )
 
 
-def site(gene, residue):
+def index(gene, residue):
     return gene * LENGTH + residue - 1
 
 
-def events(sites, cohort="A", track="counted", **cells):
-    """One event at each of `sites`. Patients take turns, unless `patient` is given."""
-    table = pd.DataFrame({"site": np.asarray(sites, np.int64), "cohort": cohort, "track": track})
-    defaults = {"patient": [f"{cohort}{n % 200}" for n in range(len(table))], "pooled": True}
-    return table.assign(**defaults | {"alt_aa": "W", "center": None} | cells)
+def mutations(indices, cohort="A", kind="missense", **cells):
+    """One mutation at each residue. 200 patients take turns, unless `patient` is given."""
+    gene, offset = np.divmod(np.asarray(indices, np.int64), LENGTH)
+    table = pd.DataFrame({"protein": [f"G{number:03}" for number in gene], "residue": offset + 1})
+    defaults = {"patient": [f"{cohort}{n % 200}" for n in range(len(table))], "alt_aa": "W"}
+    return table.assign(cohort=cohort, **{"class": kind} | defaults | cells)
 
 
 def some_profiles(shared, families, folder):

@@ -39,7 +39,7 @@ class Exposure:
 def find_assays(mutations: pd.DataFrame, proteome: Proteome) -> tuple[Ints, dict[int, Assay]]:
     """A number for each mutation's assay, and the assays by their numbers."""
     groups = mutations.groupby(["cohort", "panel"], observed=True, dropna=False)
-    number, residues = groups.ngroup().to_numpy(np.int64), mutations["residue_index"].to_numpy()
+    number, residues = np.asarray(groups.ngroup(), np.int64), mutations["residue_index"].to_numpy()
     assays = {}
     for n, rows in enumerate(pd.Series(number).groupby(number).indices.values()):
         cohort, panel = mutations[["cohort", "panel"]].iloc[rows[0]]
