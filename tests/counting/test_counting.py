@@ -165,7 +165,7 @@ def test_a_panel_without_genes_is_a_mistake_only_if_the_setting_should_have_it(c
 
 
 def test_panels_are_read_from_a_table_or_a_studys_files(tmp_path):
-    (tmp_path / "table.tsv").write_text(tsv([("Gene", "Panel"), ("G1", "a"), ("G2", "a")]))
+    (tmp_path / "table.tsv").write_text(tsv([("Gene", "Panel"), ("G1", "a"), ("G2", "A")]))
     (tmp_path / "data_gene_panel_b.txt").write_text("stable_id: b\ngene_list:\tG2\tG3\t\n")
     (tmp_path / "data_gene_panel_matrix.txt").write_text("SAMPLE_ID\tmutations\ns\tb\n")
     assert read_panels([tmp_path / "table.tsv", tmp_path]) == {"a": {"G1", "G2"}, "b": {"G2", "G3"}}

@@ -141,12 +141,13 @@ def test_a_folder_is_listed_and_warned_of_once_and_not_for_each_file(tmp_path, m
     assert warning.endswith("11 more files had the like.")
 
 
-def test_a_path_with_braces_is_watched_without_being_declared(tmp_path):
+def test_paths_with_braces_and_long_lists_are_watched_without_being_declared(tmp_path):
     plain, odd = (str(maf(tmp_path / name, ["s"])) for name in ("a.maf", "{b}.maf"))
     before = stamps([plain, odd])
     os.utime(odd, (0, 0))
     assert declared([plain, odd]) == [plain]
     assert stamps([plain, odd]) != before
+    assert declared([plain] * 500 + ["to download"]) == ["to download"]
 
 
 def test_small_cohorts_share_jobs_that_a_new_cohort_leaves_as_they_were(tmp_path):

@@ -119,10 +119,11 @@ def _read_panel_file(path: Path) -> Panels:
                 raise UserError(f"{path}: a panel file needs both 'stable_id:' and 'gene_list:'.")
             return {" ".join(entries["stable_id"]): set(entries["gene_list"])}
     panels = defaultdict(set)
+    spelt: dict[str, str] = {}
     for line, fields in read_records(path, ["panel", "gene"]):
         if not fields["panel"] or not fields["gene"]:
             raise UserError(f"{path}, line {line}: needs both a panel and a gene. Fill it in.")
-        panels[fields["panel"]].add(fields["gene"])
+        panels[spelt.setdefault(fields["panel"].casefold(), fields["panel"])].add(fields["gene"])
     if not panels:
         raise UserError(f"{path}: lists no gene. Add a row for each panel and gene.")
     return dict(panels)

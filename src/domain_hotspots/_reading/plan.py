@@ -10,6 +10,7 @@ from domain_hotspots._sources.source import Source
 
 # Reading this much takes several times as long as starting a job.
 _BATCH_BYTES = 2**24
+_MOST_DECLARED = 100
 
 
 def plan_jobs(sources: Sequence[Source], downloads: Collection[str]) -> dict[str, list[Source]]:
@@ -68,24 +69,30 @@ def study_panel_files(sources: Sequence[Source], downloads: Collection[str]) -> 
     ]
 
 
-def declared(paths: Iterable[str]) -> list[str]:
-    """The paths that can be a rule's `input`. Snakemake takes braces there for wildcards."""
-    return [path for path in paths if not _has_braces(path)]
+def declared(paths: Sequence[str]) -> list[str]:
+    """The paths to give as a rule's `input`. Its `params` watch the others, with `stamps`."""
+    return [path for path in paths if not _is_stamped(path, len(paths))]
 
 
-def stamps(paths: Iterable[str]) -> list[tuple[str, int, int]]:
-    """The size and time of the other paths, with which a rule's `params` see them change."""
-    found = {path: Path(path).stat() for path in paths if _has_braces(path)}
+def stamps(paths: Sequence[str]) -> list[tuple[str, int, int]]:
+    """The size and time of each path that is not `declared`."""
+    found = {path: Path(path).stat() for path in paths if _is_stamped(path, len(paths))}
     return [(path, stat.st_size, stat.st_mtime_ns) for path, stat in found.items()]
+
+
+def _is_stamped(path: str, paths: int) -> bool:
+    """Snakemake takes braces in an input for wildcards, and prints every input of a job.
+
+    What a download makes is a link or a folder, and is always declared.
+    """
+    if "{" in path or "}" in path:
+        return True
+    return paths > _MOST_DECLARED and Path(path).is_file() and not Path(path).is_symlink()
 
 
 def _size(paths: Iterable[str]) -> int:
     """The demo's files are not there until the run has made them."""
     return sum(path.stat().st_size for path in map(Path, paths) if path.exists())
-
-
-def _has_braces(path: str) -> bool:
-    return "{" in path or "}" in path
 
 
 def _one_per_folder(paths: Iterable[str]) -> list[str]:
