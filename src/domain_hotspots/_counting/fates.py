@@ -38,9 +38,9 @@ def with_fate(rows: pd.DataFrame, where: pd.Series | np.ndarray, fate: str) -> p
 
 
 def settle_fates(
-    rows: pd.DataFrame, columns: pd.DataFrame, classes: Collection[str], keep: Collection[str]
+    rows: pd.DataFrame, aligned: pd.DataFrame, classes: Collection[str], keep: Collection[str]
 ) -> "pd.Categorical[str]":
-    """One fate for each placed row. `columns` is the alignments' walk."""
+    """One fate for each placed row. `aligned` has each residue of each domain."""
     codes = np.full(len(rows), -1, np.int8)
     names = [str(name) for name in FATES]
 
@@ -59,10 +59,9 @@ def settle_fates(
     if rows["residue"][codes < 0].isna().any():
         raise AssertionError("Placing left rows with neither a residue nor a fate.")
 
-    proteins = columns["protein"].cat.categories
-    site, aligned = _sites(rows, proteins), _sites(columns, proteins)
-    settle("outside_domain", ~pd.Series(site).isin(aligned))
-    settle("domain_insertion", ~pd.Series(site).isin(aligned[columns["position"].notna()]))
+    in_domain, in_column = _in_domains(rows, aligned)
+    settle("outside_domain", ~in_domain)
+    settle("domain_insertion", ~in_column)
     repeated = np.zeros(len(rows), bool)
     repeated[codes < 0] = rows.loc[codes < 0, ["patient", "protein", "residue"]].duplicated()
     settle("duplicate", repeated)
@@ -80,7 +79,20 @@ def tally_fates(cohort: pd.Series, fate: pd.Series, cohorts: Collection[str]) ->
     )
 
 
-def _sites(table: pd.DataFrame, proteins: pd.Index) -> np.ndarray:
-    """One integer for each pair of protein and residue."""
-    protein = table["protein"].cat.set_categories(proteins).cat.codes.to_numpy(np.int64)
-    return (protein << 32) + table["residue"].to_numpy(np.int64, na_value=0)
+def _in_domains(rows: pd.DataFrame, aligned: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each row's residue lies in a domain, and whether it fills a column of one."""
+    proteins = aligned["protein"].cat.categories
+    protein, residue = aligned["protein"].cat.codes.to_numpy(), aligned["residue"].to_numpy()
+    # The proteins lie end to end, each up to its last aligned residue. Index 0 is no residue.
+    last = np.zeros(len(proteins) + 1, residue.dtype)
+    np.maximum.at(last, protein, residue)
+    offset = np.cumsum(last) - last
+    in_domain, in_column = np.zeros((2, last.sum() + 1), bool)
+    in_domain[offset[protein] + residue] = True
+    in_column[(offset[protein] + residue)[aligned["position"].notna()]] = True
+
+    protein = rows["protein"].cat.set_categories(proteins).cat.codes.to_numpy()
+    residue = rows["residue"].to_numpy(np.int64, na_value=0)
+    residue_index = np.where(residue <= last[protein], offset[protein] + residue, 0)
+    residue_index[residue == 0] = 0
+    return in_domain[residue_index], in_column[residue_index]

@@ -39,7 +39,8 @@ def list_carriers(rows: pd.DataFrame, tumour: np.ndarray) -> pd.DataFrame:
 
     is_placed = (protein >= 0) & (residue > 0)
     known = (is_placed | (start > 0)) & (tumour >= 0)
-    key = np.where(is_placed, (protein << 40) + (alt_aa << 24) + residue, -locus)[known]
+    change = (protein * (residue.max(initial=0) + 1) + residue) * (alt_aa.max(initial=0) + 1)
+    key = np.where(is_placed, change + alt_aa, -locus)[known]
     gene = np.where(is_placed, protein, -1 - locus // _LOCUS_WINDOW)[known]
     return distinct(
         pd.DataFrame({"tumour": tumour[known], "mutation": pd.factorize(key)[0], "gene": gene})
@@ -47,8 +48,12 @@ def list_carriers(rows: pd.DataFrame, tumour: np.ndarray) -> pd.DataFrame:
 
 
 def distinct(carriers: pd.DataFrame) -> pd.DataFrame:
-    key = (carriers["mutation"].to_numpy(np.int64) << 31) + carriers["tumour"].to_numpy()
-    return carriers.loc[~pd.Index(key).duplicated()]
+    mutation = carriers["mutation"].to_numpy(np.int64)
+    # Most mutations have one row, and need no closer look.
+    recurs = np.bincount(mutation)[mutation] > 1
+    repeated = np.zeros(len(carriers), bool)
+    repeated[recurs] = carriers.loc[recurs].duplicated(["mutation", "tumour"])
+    return carriers.loc[~repeated]
 
 
 def related_pairs(carriers: pd.DataFrame) -> list[tuple[int, int]]:
