@@ -36,6 +36,7 @@ class Gene:
     symbol: str
     names: tuple[tuple[str, Kind], ...]
     accessions: tuple[str, ...]
+    description: str = ""
 
 
 def fold_name(name: str) -> str:
@@ -56,8 +57,9 @@ def read_genes(path: StrPath) -> list[Gene]:
                 for name in _items(fields[column])
             ),
             accessions=tuple(_items(fields["uniprot_ids"])),
+            description=fields["name"],
         )
-        for _, fields in read_records(path, ["symbol"], [*optional, "uniprot_ids"])
+        for _, fields in read_records(path, ["symbol"], [*optional, "uniprot_ids", "name"])
         if fields["symbol"]
     ]
     if not genes:

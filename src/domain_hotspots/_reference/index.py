@@ -31,7 +31,7 @@ def index_proteins(
 
 
 def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the tables (protein, gene, sequence) and (name, kind, symbol, protein).
+    """Return (protein, gene, sequence, description) and (name, kind, symbol, protein).
 
     A gene with no protein keeps its names, so that its rows are not taken for another gene's.
     """
@@ -52,6 +52,7 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
         for accession in made_by.get(gene.symbol) or (None,)
         for name, kind in gene.names
     ]
+    described = {gene.symbol: gene.description for gene in genes}
     rows = []
     for protein in proteins:
         symbols = makers[protein.accession]
@@ -62,9 +63,10 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
             if protein.gene:
                 names.append((fold_name(symbol), Kind.ALIAS.value, min(symbols), protein.accession))
             symbol = min(symbols)
-        rows.append((protein.accession, symbol, protein.sequence))
+        description = described.get(symbol) or protein.description or ""
+        rows.append((protein.accession, symbol, protein.sequence, description))
     return (
-        pd.DataFrame(rows, columns=["protein", "gene", "sequence"]),
+        pd.DataFrame(rows, columns=["protein", "gene", "sequence", "description"]),
         pd.DataFrame(names, columns=["name", "kind", "symbol", "protein"], dtype="str"),
     )
 
