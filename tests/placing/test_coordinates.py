@@ -4,9 +4,21 @@ import pandas as pd
 import pysam
 import pytest
 from Bio.Seq import reverse_complement
-from support.mutations import outcomes, place, toy_reference, tsv, write_table
+from support.mutations import (
+    bare_vcf,
+    gencode_files,
+    gencode_release,
+    outcomes,
+    place,
+    toy_reference,
+    translating,
+    tsv,
+    write_table,
+)
 
 from domain_hotspots import UserError
+from domain_hotspots._placing.fates import is_bare
+from domain_hotspots._reading.files import read_file
 from domain_hotspots._reference.genome import Genome
 
 # M A K G | V: an intron splits the fifth codon, GTG, after its first base.
@@ -37,12 +49,12 @@ def run(request, tmp_path):
     reference = toy_reference(tmp_path, {"GENE": PROTEIN})
     reference |= {"genome": tmp_path / "genome.fa", "annotation": tmp_path / "genes.gtf"}
 
-    def run(*changes, chromosome="7", samples=None):
+    def run(*changes, chromosome="7", **cells):
         rows = [
             (chromosome, mirrored(start, start + len(ref) - 1)[0], turned(ref), turned(alt))
             for start, ref, alt in changes
         ]
-        table = pd.DataFrame(rows, columns=COLUMNS).assign(Sample=samples or range(len(rows)))
+        table = pd.DataFrame(rows, columns=COLUMNS).assign(**cells or {"Sample": range(len(rows))})
         return place(write_table(tmp_path / "a.tsv", table), **reference)
 
     return run
@@ -67,8 +79,20 @@ def test_a_substitution_is_translated(run, substitution, change, kind, residue):
 
 
 def test_two_rows_in_one_codon_of_one_sample_make_one_change(run):
-    placed = run((20, "G", "A"), (21, "G", "A"), (21, "G", "A"), samples=["a", "a", "b"])
+    placed = run((20, "G", "A"), (21, "G", "A"), (21, "G", "A"), Sample=["a", "a", "b"])
     assert placed["change"].tolist() == ["p.G4N", "p.G4N", "p.G4D"]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"Patient_ID": ["a", "b"]},
+        {"Patient_ID": "a", "Sample": ["primary", "relapse"]},
+        {"Sample": "a", "FILTER": ["PASS", "weak_evidence"]},
+    ],
+)
+def test_rows_of_other_samples_or_of_failed_calls_are_not_joined(run, cells):
+    assert run((20, "G", "A"), (21, "G", "A"), **cells)["change"].tolist() == ["p.G4S", "p.G4D"]
 
 
 def test_the_rest_get_a_fate(run):
@@ -86,8 +110,108 @@ def test_another_build_is_named_even_though_some_bases_match(run):
 def test_nothing_is_written_beside_a_plain_or_bgzipped_genome(tmp_path, name):
     (tmp_path / "genome.fa").write_text(f">chr7\n{FORWARD}\n")
     pysam.tabix_compress(str(tmp_path / "genome.fa"), str(tmp_path / "genome.fa.gz"))
-    assert Genome(tmp_path / name).bases("7", 11, 13) == "ATG"
+    assert Genome(tmp_path / name, "unread.gtf").bases("7", 11, 13) == "ATG"
     assert len(list(tmp_path.iterdir())) == 2
+
+
+BASES = "".join(EXONS)
+# The toy gene lies 1,000 bases further along in the later release.
+TOY = {
+    release: [("ENST01.1", "GENE", "chr7", "+", [(a + by, b + by, p) for a, b, p in SPANS], BASES)]
+    for release, by in ((19, 0), (36, 1000))
+}
+WRONG = [("7", 14, "A", "T"), ("7", 15, "A", "T"), ("7", 16, "A", "G")]
+
+
+@pytest.fixture
+def spliced(tmp_path):
+    """Places one VCF for each list of rows, with no genome."""
+
+    def spliced(*files, header=(), releases=TOY):
+        made = [p for n in releases for p in gencode_release(tmp_path, n, releases[n]).values()]
+        paths = [bare_vcf(tmp_path / f"s{n}.vcf", rows, *header) for n, rows in enumerate(files)]
+        return place(*paths, **toy_reference(tmp_path, {"GENE": PROTEIN}), **translating(made))
+
+    return spliced
+
+
+def test_each_file_gets_the_build_of_its_bases(spliced, caplog):
+    caplog.set_level("INFO")
+    placed = spliced([("7", 15, "C", "T"), ("7", 1044, "A", "C")], [("chr7", 1044, "T", "A")])
+    assert outcomes(placed) == [2, "not_coding", 5]
+    assert "1 on GRCh37, 1 on GRCh38" in caplog.text
+
+
+def test_a_header_decides_between_builds_that_fit_alike(spliced, caplog):
+    shifted = [(a + 3, b + 3, phase) for a, b, phase in SPANS]
+    releases = {19: TOY[19], 36: [("ENST01.1", "GENE", "chr7", "+", shifted, BASES)]}
+    rows = [("7", 23, "G", "A")]
+    assert outcomes(spliced(rows, releases=releases)) == ["unknown_build"]
+    assert "fit two genome builds alike" in caplog.text
+    for build, change in (("hg19", "p.V5M"), ("hg38", "p.G4S")):
+        placed = spliced(rows, header=[f"##reference={build}.fa"], releases=releases)
+        assert placed["change"].item() == change
+
+
+@pytest.mark.parametrize(
+    ("rows", "header", "cause"),
+    [
+        (WRONG, [], "3 of 3 reference bases differ from GRCh37, and none lies in .* GRCh38"),
+        (WRONG[:1], [], "1 of 1 reference bases differ from GRCh37"),
+        (WRONG, ["##reference=hg19.fa"], "says that it is on GRCh37, but 3 of 3"),
+    ],
+)
+def test_a_file_that_fits_neither_build_stops(spliced, rows, header, cause):
+    with pytest.raises(UserError, match=rf"s0\.vcf: {cause}"):
+        spliced(rows, header=header)
+
+
+def test_an_older_human_build_is_named(tmp_path):
+    made = gencode_release(tmp_path, 19, TOY[19]).values()
+    table = pd.DataFrame([("7", 15, "C", "T")], columns=COLUMNS).assign(Sample=1, NCBI_Build="hg18")
+    reference = toy_reference(tmp_path, {"GENE": PROTEIN}) | translating(made)
+    with pytest.raises(UserError, match=r"on (hg18|NCBI36), but the reference has only GRCh37"):
+        place(write_table(tmp_path / "a.tsv", table), **reference)
+
+
+def test_a_small_file_outside_the_exons_follows_the_others(spliced):
+    placed = spliced([("7", 1015, "C", "T")], [("7", 15, "A", "T")])
+    assert outcomes(placed) == [2, "not_coding"]
+
+
+def test_the_stop_codon_that_gencodes_cds_lines_lack_is_known(spliced):
+    placed = spliced([("7", 63, "A", "G")], [("7", 61, "T", "C"), ("7", 60, "T", "A")])
+    assert placed["change"].tolist() == ["p.*11=", "p.*11Q", "p.H10Q"]
+    assert (outcomes(placed)[0], placed["class"][1]) == ("stop_codon", "other")
+
+
+@pytest.mark.parametrize("phase", [1, 2])
+def test_an_incomplete_start_is_read_in_its_phase(spliced, phase):
+    exons = [(14 - phase, 23, phase), SPANS[1]]
+    partial = [("ENST02.1", "GENE", "chr7", "+", exons, BASES[3 - phase :])]
+    placed = spliced([("7", 44, "T", "A")], releases={19: partial})
+    assert placed[["change", "residue"]].to_numpy().tolist() == [["p.V5E", 5]]
+
+
+@pytest.mark.parametrize("copy", ["ENST01.1_PAR_Y", "ENSTR1.1"])
+def test_the_y_copy_of_a_pseudoautosomal_gene_is_the_same_protein(spliced, copy):
+    copies = [(n, "GENE", c, "+", SPANS, BASES) for n, c in (("ENST01.1", "chrX"), (copy, "chrY"))]
+    placed = spliced([("X", 15, "C", "T"), ("Y", 44, "T", "A")], releases={36: copies})
+    assert (outcomes(placed), set(placed["transcript"])) == ([2, 5], {"ENST01.1"})
+
+
+def test_a_bare_row_without_exons_asks_for_them(tmp_path):
+    path = bare_vcf(tmp_path / "s.vcf", [("7", 15, "C", "T")])
+    assert is_bare(read_file(path))
+    assert outcomes(place(path, **toy_reference(tmp_path, {"GENE": PROTEIN}))) == ["needs_genome"]
+
+
+@pytest.mark.parametrize(("lacking", "expected"), [(1, False), (30, True)])
+def test_a_stray_row_without_a_change_needs_no_exons(tmp_path, lacking, expected):
+    table = pd.DataFrame([("7", at + 1, "C", "T") for at in range(50)], columns=COLUMNS)
+    table = table.assign(Sample="s", Hugo_Symbol="GENE", Variant_Classification="Missense_Mutation")
+    table["HGVSp_Short"] = [""] * lacking + ["p.A2V"] * (50 - lacking)
+    assert is_bare(read_file(write_table(tmp_path / "a.maf", table))) == expected
 
 
 def test_pik3ca_gets_the_changes_that_tcga_gave_it(shared, human, tmp_path):
@@ -108,6 +232,11 @@ def test_pik3ca_gets_the_changes_that_tcga_gave_it(shared, human, tmp_path):
     assert len(rows) > 400
     assert placed["change"].tolist() == given.tolist()
     assert placed["residue"].tolist() == given.str.extract(r"(\d+)")[0].astype(int).tolist()
+
+    bare["Start_Position"] = rows["Start_Position"]
+    files = translating(gencode_files(shared, tmp_path))
+    no_genome = place(write_table(tmp_path / "bare.tsv", bare), **human, **files)
+    assert no_genome[["change", "residue"]].to_dict() == placed[["change", "residue"]].to_dict()
 
 
 def test_kras_and_tp53_on_the_minus_strand(shared, human, tmp_path):

@@ -3,10 +3,15 @@
 import io
 
 import pandas as pd
-import yaml
-from support.commands import ROOT, cli, snakemake
-from support.mutations import write_table
+import pytest
+from support.commands import cli, snakemake
+from support.mutations import bare_vcf, gencode_files, write_table
 from support.tables import read_tsv
+
+from domain_hotspots._catalogue.new_file import place_file
+from domain_hotspots._catalogue.results import Results
+from domain_hotspots._reference.annotation import gencode_release
+from domain_hotspots._reference.proteome import read_proteome
 
 # PIK3CA E545K, a base of an intron, and a deletion, on the segment's coordinates.
 ROWS = {
@@ -18,11 +23,46 @@ ROWS = {
 }
 
 
-def test_coordinates_are_counted_and_annotated(shared, tmp_path):
-    reference = yaml.safe_load((shared / "runs/mc3.yaml").read_text())["reference"]
-    reference = {key: ROOT / path for key, path in reference.items()}
-    table = read_tsv(reference["alignments"]).query("protein == 'P42336'")
-    reference["alignments"] = write_table(tmp_path / "alignments.tsv", table)
+@pytest.fixture
+def reference(shared, tmp_path):
+    """PIK3CA, KRAS and TP53 alone, which keeps the runs short."""
+    proteins = {"P42336": "PIK3CA", "P01116": "KRAS", "P04637": "TP53"}
+    folder = shared / "reference"
+    proteome = read_proteome(folder / "human_uniprot.fasta.gz")
+    fasta = (
+        f">{each.accession}\n{each.sequence}\n" for each in proteome if each.accession in proteins
+    )
+    (tmp_path / "proteome.fa").write_text("".join(fasta))
+    genes = {"symbol": list(proteins.values()), "uniprot_ids": list(proteins)}
+    table = read_tsv(folder / "pfam34_human_alignments.tsv.gz")
+    return {
+        "proteome": tmp_path / "proteome.fa",
+        "genes": write_table(tmp_path / "genes.tsv", genes),
+        "alignments": write_table(tmp_path / "domains.tsv", table[table["protein"].isin(proteins)]),
+    }
+
+
+def test_bare_vcfs_of_both_builds_need_no_genome(shared, reference, server, tmp_path):
+    for path in gencode_files(shared, tmp_path):
+        server.add_gencode(gencode_release(path), {path.name: path.read_bytes()})
+    (folder := tmp_path / "calls").mkdir()
+    bare_vcf(folder / "a.vcf", [("3", 178_936_091, "G", "A"), ("3", 178_952_085, "A", "G")])
+    bare_vcf(folder / "b.vcf", [("chr12", 25_245_350, "C", "T"), ("chr17", 7_675_088, "C", "T")])
+    bare_vcf(folder / "c.vcf", [("chr17", 7_673_803, "G", "A")], "##reference=GRCh38.fa")
+    config = {"cohorts": [folder], "reference": reference | {"coding": "human"}, "results": "out"}
+    config |= {"download": server.settings, "cache": tmp_path / "cache"}
+    snakemake("out/mutations.parquet", "out/provenance.json", cwd=tmp_path, config=config)
+
+    rows = pd.read_parquet(tmp_path / "out/mutations.parquet")
+    assert (rows["symbol"] + " " + rows["change"]).tolist() == [
+        *("PIK3CA p.E545K", "PIK3CA p.H1047R", "KRAS p.G12D", "TP53 p.R175H", "TP53 p.R273C"),
+    ]
+    assert rows["residue"].tolist() == [545, 1047, 12, 175, 273]
+    new = bare_vcf(tmp_path / "new.vcf", [("12", 25_227_341, "T", "G")])
+    assert place_file(new, Results(tmp_path / "out"), {})[1]["residue"].item() == 61
+
+
+def test_coordinates_are_counted_and_annotated(shared, reference, tmp_path):
     config = {"cohorts": [write_table(tmp_path / "bare.tsv", ROWS)], "reference": reference}
     refused = snakemake("--until", "read_cohort", cwd=tmp_path, config=config, check=False)
     assert "`reference.genome` and `reference.annotation`" in refused.stderr

@@ -29,6 +29,8 @@ rule place_mutations:
         translations=rules.index_proteins.output.translations,
         genome=REFERENCE.genome or [],
         annotation=REFERENCE.annotation or [],
+        coding=list(REFERENCE.coding) if REFERENCE.exons else [],
+        exons=REFERENCE.exons or [],
     output:
         placed=WORK / "placed.parquet",
     log:

@@ -8,6 +8,10 @@ A frame of changes has these columns:
 - `reported`, which is false for a transcript that the row only lists;
 - `cohort` and `chromosome`; the isoform's `length`, `build` and `start` (from 1), or 0 if unknown;
 - `exact`, which is true where `start` is a base of the codon at `aa_position`.
+
+A frame of placements has one line for each row. It adds the `residue` (from 1, or 0 for none), its
+`log_odds`, the codes of `route` and `fate`, and the codes of the row's `gene`, `patient`, reference
+`base` and new amino acid `alt`. `is_fixed` marks what a translation or an earlier run has settled.
 """
 
 import numpy as np
@@ -26,10 +30,12 @@ from domain_hotspots._placing.arrays import (
     ranges,
     recode,
 )
+from domain_hotspots._placing.fates import FATE_CODES, Fate
 from domain_hotspots._reference.names import fold_chromosome, unversioned
 
 STOP = ord("*")
 UNSTATED = 0
+OUTCOME = ["protein", "residue", "log_odds", "route", "fate"]
 _OUTSIDE = ord(" ")
 _LETTERS = 128
 _OTHER_CHANGE = r"^(?P<transcript>.+):(?P<aa>[A-Z])(?P<aa_position>[1-9]\d{0,6})$"
@@ -80,6 +86,14 @@ class Proteins:
         query = np.repeat(np.arange(len(protein)), counts)
         return query, found - (np.cumsum(sizes) - sizes)[slot[query]] + 1
 
+    def words(self, protein: Ints, residue: Ints, length: int) -> Ints:
+        """A hash of the `length` letters from each residue on."""
+        first = self._starts[protein] + residue - 1
+        word = np.zeros(len(first), np.uint64)
+        for step in range(length):
+            word = word * np.uint64(131) + self._letters.take(first + step, mode="clip")
+        return word
+
     def _count(self, protein: Ints, aa: Ints) -> Ints:
         """A protein's letters are counted when it is first asked for: a small cohort needs few."""
         uncounted = protein[self._composition[protein, STOP] == 0]
@@ -98,6 +112,7 @@ class Changes:
         exact = located.copy()
         for allele in ("ref_allele", "alt_allele"):
             exact &= convert(table[allele], lambda bases: len(bases) == 1 and bases != "-", 0) > 0
+        listed = table["listed"].to_numpy(bool, na_value=False) if "listed" in table else np.False_
         self._own = pd.DataFrame(
             {
                 "aa_position": integers(table["position"]).astype(np.int32),
@@ -109,14 +124,15 @@ class Changes:
                 "chromosome": np.where(located, recode(table["chromosome"], fold_chromosome), -1),
                 "start": np.where(located, start, 0),
                 "exact": exact,
+                "reported": ~listed,
             }
         )
 
         self._lists = codes(table["other_changes"])
         self._listed = _parse_lists(table["other_changes"].cat.categories)
         reported = table["transcript"].cat.categories.astype("str")
-        listed = pd.Index(self._listed["transcript"].unique(), dtype="str")
-        self.transcripts = reported.append(listed.difference(reported))
+        others = pd.Index(self._listed["transcript"].unique(), dtype="str")
+        self.transcripts = reported.append(others.difference(reported))
         self._listed["written"] = self.transcripts.get_indexer(
             pd.Index(self._listed.pop("transcript"))
         )
@@ -126,7 +142,7 @@ class Changes:
     def reported(self, rows: Ints, protein: Ints) -> pd.DataFrame:
         """The change that each row reports, to be tried on `protein`."""
         changes = self._own.take(rows).reset_index(drop=True)
-        return self._completed(changes.assign(row=rows, protein=protein, reported=True))
+        return self._completed(changes.assign(row=rows, protein=protein))
 
     def with_listed(self, reported: pd.DataFrame) -> pd.DataFrame:
         """Add the same mutations as the rows' other transcripts number them."""
@@ -148,6 +164,21 @@ def isoform_groups(changes: pd.DataFrame) -> Ints:
     blind = changes["start"] == 0
     labels = (changes[name] * blind for name in ("build", "length"))
     return group(changes["protein"], changes["transcript"], changes["chromosome"], *labels)
+
+
+def revise(rows: pd.DataFrame, news: pd.DataFrame) -> None:
+    """Copy the outcomes that `news` has to the placements with the same index."""
+    lines = rows.index.get_indexer(news.index)
+    for name in news.columns.intersection(OUTCOME):
+        values = rows[name].to_numpy(copy=True)
+        values[lines] = news[name]
+        rows[name] = values
+
+
+def doubted(index: pd.Index) -> pd.DataFrame:
+    """The outcome of rows whose residue is withdrawn."""
+    fate = FATE_CODES[Fate.DOUBTFUL_ISOFORM]
+    return pd.DataFrame({"residue": 0, "route": -1, "fate": fate}, index)
 
 
 def _parse_lists(lists: pd.Index) -> pd.DataFrame:

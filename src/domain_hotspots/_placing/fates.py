@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from enum import StrEnum
 
+import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
@@ -26,6 +27,7 @@ class Fate(StrEnum):
     NOT_A_SUBSTITUTION = "not_a_substitution"
     OUTSIDE_GENOME = "outside_genome"
     REFERENCE_BASE_MISMATCH = "reference_base_mismatch"
+    UNKNOWN_BUILD = "unknown_build"
     NOT_CODING = "not_coding"
 
 
@@ -44,7 +46,8 @@ FATES: dict[str, str] = {
     Fate.DOUBTFUL_ISOFORM: "A residue fits, but it may be a chance match from another isoform",
     Fate.NOT_IN_REFERENCE_ISOFORM: "The residue is in a stretch that the reference protein lacks",
     Fate.NEEDS_GENOME: (
-        "The row has only coordinates; set reference.genome and reference.annotation"
+        "The row has only coordinates; use `reference: human`, or set reference.genome and "
+        "reference.annotation"
     ),
     Fate.NOT_A_SUBSTITUTION: (
         "The row has only coordinates, and is not a substitution of A, C, G and T; "
@@ -52,9 +55,10 @@ FATES: dict[str, str] = {
     ),
     Fate.OUTSIDE_GENOME: "reference.genome lacks the chromosome, or ends before the position",
     Fate.REFERENCE_BASE_MISMATCH: (
-        "reference.genome has another base there; if common, the genome build differs"
+        "The genome has another base there; if common, the genome build differs"
     ),
-    Fate.NOT_CODING: "The position is in no coding exon of reference.annotation",
+    Fate.UNKNOWN_BUILD: "The file states no genome build, and its bases fit two alike",
+    Fate.NOT_CODING: "The position is in no coding exon",
 }
 
 
@@ -66,26 +70,31 @@ class Route(StrEnum):
     OTHER_TRANSCRIPT = "other_transcript"
     GENOMIC_NEIGHBOURS = "genomic_neighbours"
     TRANSCRIPT_ALIGNMENT = "transcript_alignment"
+    MATCHING_ISOFORM = "matching_isoform"
+    SAME_BASE = "same_base"
     COORDINATES = "coordinates"
 
 
-ROUTE_CODES, FATE_CODES = list(Route), list(Fate)
+# Arrays hold these codes, and -1 for none.
+ROUTE_CODES = {route: code for code, route in enumerate(Route)}
+FATE_CODES = {fate: code for code, fate in enumerate(Fate)}
 
 
 def has_bare_rows(tables: Sequence[StrPath]) -> bool:
-    """Whether the read tables have rows whose fate, without exons, is to lack a protein change.
+    names = ["file", "class", "position", "start", "fate"]
+    return any(is_bare(pq.ParquetFile(path).read(names)) for path in tables)
 
-    An annotator leaves a few missense rows without one. Those alone are not worth a download.
+
+def is_bare(rows: pa.Table) -> bool:
+    """Whether some rows have only coordinates, and so need a genome or exons.
+
+    An annotator leaves a few missense rows without a change. Those alone are not worth a download.
     """
-    for path in tables:
-        rows = pq.ParquetFile(path).read(["file", "class", "position", "start", "fate"])
-        missense = pc.fill_null(pc.equal(rows["class"], "missense"), True)
-        rows = rows.filter(pc.and_(missense, rows["fate"].is_null()))
-        bare = rows.filter(pc.and_(rows["position"].is_null(), rows["start"].is_valid()))
-        if bare["class"].null_count:
-            return True
-        sizes = {each["values"]: each["counts"] for each in rows["file"].value_counts().to_pylist()}
-        for each in bare["file"].value_counts().to_pylist():
-            if each["counts"] > _FEW * sizes[each["values"]]:
-                return True
-    return False
+    missense = pc.fill_null(pc.equal(rows["class"], "missense"), True)
+    rows = rows.filter(pc.and_(missense, rows["fate"].is_null()))
+    bare = rows.filter(pc.and_(rows["position"].is_null(), rows["start"].is_valid()))
+    sizes = {each["values"]: each["counts"] for each in rows["file"].value_counts().to_pylist()}
+    return bare["class"].null_count > 0 or any(
+        each["counts"] > _FEW * sizes[each["values"]]
+        for each in bare["file"].value_counts().to_pylist()
+    )

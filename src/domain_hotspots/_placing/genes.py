@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from domain_hotspots._placing.arrays import Ints, Mask, codes, firsts, group, ranges, total
+from domain_hotspots._placing.arrays import Floats, Ints, Mask, codes, firsts, group, ranges, total
 from domain_hotspots._placing.changes import UNSTATED, Changes, Proteins, isoform_groups
 from domain_hotspots._placing.fates import Fate
 from domain_hotspots._placing.offsets import CONFIDENT, infer_residues
@@ -53,6 +53,13 @@ class GeneNames:
         """`gene_of` gives the gene id or symbol of unversioned transcripts."""
         self._names, self._proteins, self._gene_of = names, proteins, gene_of
 
+    @property
+    def is_human(self) -> bool:
+        """Whether the gene table's ids are HGNC's or Ensembl's human ones, and no others'."""
+        names = self._names["name"]
+        is_foreign = names.str.match(r"ENS[A-Z]{3,}G\d|MGI:|RGD:")
+        return bool(names.str.match(r"HGNC:\d|ENSG\d").sum() > is_foreign.sum())
+
     def candidates(self, table: pd.DataFrame) -> tuple[Ints, pd.DataFrame, pd.DataFrame]:
         """Each row's label, the labels, and the (symbol, protein) that each may stand for."""
         keys = ["gene", "gene_id", "transcript", "chromosome"]
@@ -85,7 +92,7 @@ class GeneNames:
         owner = options["label"].to_numpy()
         contested = np.bincount(owner[firsts(gene)], minlength=len(labels)) > 1
         rows = np.flatnonzero(usable & contested[label])
-        options["score"] = _PER_FIT * self._fits(rows, label, options, changes) - options["doubt"]
+        options["score"] = self._scores(rows, label, options, changes)
 
         ranked = options.sort_values("score", ascending=False, kind="stable")
         best = ranked.drop_duplicates("label").set_index("label").reindex(owner)
@@ -132,16 +139,29 @@ class GeneNames:
         known = found.join(labels["transcript"], on="label").drop(columns="label")
         return pd.concat([listed, rest.merge(known, on="transcript").drop(columns="transcript")])
 
-    def _fits(self, rows: Ints, label: Ints, options: pd.DataFrame, changes: Changes) -> Ints:
-        """How many distinct positions each option would place with confidence."""
+    def _scores(self, rows: Ints, label: Ints, options: pd.DataFrame, changes: Changes) -> Floats:
+        """Each option's log odds, from its kind of name and the positions that it would place."""
         rows, option = _expand(rows, label[rows], options["label"].to_numpy())
         protein = options["protein"].to_numpy()[option]
         tried = changes.reported(rows, protein).assign(option=option)
         tried = tried[(protein >= 0) & (tried["aa"] != UNSTATED)]
-        tried["isoform_group"] = group(isoform_groups(tried), tried["option"])
-        residue, log_odds = infer_residues(tried, self._proteins)
-        placed = tried.loc[(residue > 0) & (log_odds >= CONFIDENT), ["option", "aa_position"]]
-        return np.bincount(placed.drop_duplicates()["option"], minlength=len(options))
+        doubt, owner = options["doubt"].to_numpy(), options["label"].to_numpy()
+
+        def scores(changes: pd.DataFrame) -> Floats:
+            distinct = changes.drop_duplicates(["option", "aa_position"])
+            return _PER_FIT * np.bincount(distinct["option"], minlength=len(options)) - doubt
+
+        def placed(chosen: Mask) -> pd.DataFrame:
+            some = tried[chosen[tried["option"]]]
+            some = some.assign(isoform_group=group(isoform_groups(some), some["option"]))
+            residue, log_odds = infer_residues(some, self._proteins)
+            return some[(residue > 0) & (log_odds >= CONFIDENT)]
+
+        # A wrong gene is slow to try, so one that could not catch up with the favourite is not.
+        is_favourite = doubt == options.groupby("label")["doubt"].transform("min").to_numpy()
+        first = scores(placed(is_favourite))
+        to_beat = pd.Series(first).groupby(owner).transform("max").to_numpy() - _MARGIN
+        return np.maximum(first, scores(placed(~is_favourite & (scores(tried) > to_beat))))
 
 
 def _folded(names: pd.Series) -> pd.Series:

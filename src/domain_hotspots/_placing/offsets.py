@@ -16,13 +16,19 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._placing.arrays import Floats, Ints, Mask, firsts, group, is_first, total
-from domain_hotspots._placing.changes import STOP, UNSTATED, Proteins
+from domain_hotspots._placing.changes import STOP, UNSTATED, Proteins, isoform_groups
+from domain_hotspots._placing.fates import ROUTE_CODES, Route
 
 # Log odds: a residue is taken at 95% or more.
 CONFIDENT = 3.0
+# Those of a residue that needs no inference.
+CERTAIN = 20.0
 # Prior chance of the reference's own numbering: for the transcript that a row is reported on,
 # for one that it only lists, and for one of several isoforms found under one name.
 _REPORTED, _LISTED, _ONE_OF_SEVERAL = 0.9, 0.75, 0.5
+# Log odds for a reported transcript that fits as numbered, against a shorter one that is listed.
+# They cannot both be the reference's, which those priors overlook, and a reference is seldom short.
+_FOR_REPORTED = 2.0
 # Chance that the offset changes: within an exon, and otherwise per step and per residue.
 _SWITCH_IN_EXON, _SWITCH_PER_STEP, _SWITCH_PER_RESIDUE = 0.001, 0.005, 0.001
 # Where it changes to: no residue, the reference's numbering, or any other offset.
@@ -32,9 +38,57 @@ _MISMATCH = 0.005
 _OFFSETS = 12
 _SEED, _LONGEST_SEED = 3, 6
 _SEEDS_AT_ONCE = 50_000_000
-_CERTAIN = 1e-6
+_LEAST_DOUBT = 1e-6
 CODON_SLACK = 2
 _SHORTEST_INTRON = 20
+
+
+def propose_residues(changes: pd.DataFrame, proteins: Proteins) -> pd.DataFrame:
+    """One line for each row: the change that it reports, with its likeliest `residue`.
+
+    The row's other transcripts, and its gene's other proteins, compete for that.
+    """
+    changes = changes.assign(isoform_group=isoform_groups(changes))
+    changes["residue"], changes["log_odds"] = infer_residues(changes, proteins)
+
+    line = group(changes["row"])
+    rows = changes.take(firsts(line)).reset_index(drop=True)
+    names = ["protein", "aa_position", "residue", "log_odds", "reported"]
+    best = _best_candidates(changes[names].assign(row=line)[changes["residue"] > 0])
+    best = best.set_index("row").astype({"reported": np.int8}).reindex(rows.index, fill_value=0)
+    rows["protein"] = best["protein"].where(best["residue"] > 0, rows["protein"])
+    rows[["residue", "log_odds"]] = best[["residue", "log_odds"]]
+    rows["route"] = np.select(
+        [best["reported"] == 0, rows["residue"] == rows["aa_position"]],
+        [ROUTE_CODES[Route.OTHER_TRANSCRIPT], ROUTE_CODES[Route.DIRECT]],
+        ROUTE_CODES[Route.INFERRED_OFFSET],
+    )
+    return rows
+
+
+def _best_candidates(candidates: pd.DataFrame) -> pd.DataFrame:
+    """Keep each row's best candidate, with its `log_odds` lowered by those of the runner-up."""
+    alone = total(candidates["row"].to_numpy(), None) == 1
+    if alone.all():
+        return candidates
+    several = candidates[~alone].sort_values(
+        ["reported", "log_odds"], ascending=False, kind="stable", ignore_index=True
+    )
+
+    # Transcripts that write the same number share one chance match, so they add little.
+    place = group(several["row"], several["protein"], several["residue"])
+    number = group(place, several["aa_position"])
+    by_number = several["log_odds"].groupby(number).agg(["max", "size"])
+    strength = (by_number["max"] + np.log(by_number["size"])).to_numpy()
+    places = several.iloc[firsts(place)].copy()
+    places["log_odds"] = np.bincount(place[firsts(number)], strength.clip(0))
+
+    places = places.sort_values(["row", "log_odds"], ascending=[True, False], kind="stable")
+    second = places.groupby("row")[["log_odds", "reported", "residue"]].shift(-1)
+    is_favoured = places["reported"] & (places["residue"] == places["aa_position"])
+    is_favoured &= second["reported"].eq(False) & (second["residue"] < places["residue"])
+    places["log_odds"] -= (second["log_odds"].fillna(0) - _FOR_REPORTED * is_favoured).clip(lower=0)
+    return pd.concat([candidates[alone], places.drop_duplicates("row")], ignore_index=True)
 
 
 def infer_residues(changes: pd.DataFrame, proteins: Proteins) -> tuple[Ints, Floats]:
@@ -177,7 +231,7 @@ def _offset_prior(offset: Ints) -> Floats:
 
 
 def _logit(probability: Floats) -> Floats:
-    probability = np.clip(probability, _CERTAIN, 1 - _CERTAIN)
+    probability = np.clip(probability, _LEAST_DOUBT, 1 - _LEAST_DOUBT)
     return np.log(probability / (1 - probability))
 
 
