@@ -102,6 +102,8 @@ def usable_mutations(
     rows = rows.reindex(columns=["residue", *text, *_NUMBERS])[usable.to_numpy()]
     if rows["patient"].isna().any():
         raise UserError("Some mutations name no patient. Give one on every row.")
+    if not pd.api.types.is_numeric_dtype(rows["residue"]) or (rows["residue"] % 1).any():
+        raise UserError("A residue of the mutations is not a whole number. Write G12 as 12.")
     if rows["cohort"].isna().any():
         rows["cohort"] = rows["cohort"].astype("str").fillna("cohort")
     for name in text:

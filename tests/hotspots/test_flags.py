@@ -1,0 +1,100 @@
+"""Each flag is raised by the artefact that it names, by no other, and not by a driver."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.proteomes import GENES, LENGTH, index, mutations, toy_proteome
+
+from domain_hotspots._hotspots.caller import fit, flag, mutation_sets
+from domain_hotspots._hotspots.mutations import usable_mutations
+from domain_hotspots._hotspots.proteome import Proteome
+
+PROTEOME, HOT = toy_proteome(), index(5, 150)
+SCATTERED = np.random.default_rng(0).permutation(np.arange(index(9, 1), GENES * LENGTH))
+EVIDENCE = {"tumour_vaf": 0.3, "normal_depth": 80, "normal_alt_reads": 0, "population_af": 0.0}
+
+
+def passengers(number, cohort, kind):
+    evidence = EVIDENCE | {"normal_alt_reads": np.arange(2000) % 29 == 0}
+    own = SCATTERED[2000 * number :][:2000]
+    return mutations(own, cohort, kind, center=["x", "y"] * 1000, **evidence)
+
+
+BACKGROUND = [
+    passengers(n, *each)
+    for n, each in enumerate((cohort, kind) for cohort in "AB" for kind in ("missense", "silent"))
+]
+
+
+def hotspot(cohorts="AB" * 5, centers="xy" * 5, changes="D" * 10, **cells):
+    patients = [f"{cohort}{number}" for number, cohort in enumerate(cohorts)]
+    cells = {"patient": patients, "center": list(centers), "alt_aa": list(changes)} | cells
+    return mutations([HOT] * 10, list(cohorts), **EVIDENCE | cells)
+
+
+def flags(*parts, proteome=PROTEOME):
+    rows, assays = usable_mutations(pd.concat([*BACKGROUND, *parts]), ["missense"], proteome)
+    counted, silent = mutation_sets(rows, ["missense"], assays, proteome)
+    return flag(fit(counted, silent, proteome), fit(silent, counted, proteome)).get(HOT, "")
+
+
+def silent_at(residues, patients):
+    names = [f"A{100 + n}" for n in range(patients)] * len(residues)
+    return mutations(np.repeat(residues, patients), "A", "silent", patient=names)
+
+
+CASES = {
+    "in_normal": [hotspot(normal_alt_reads=[1, 0] * 5)],
+    "low_fraction": [hotspot(tumour_vaf=0.05)],
+    "in_population": [hotspot(population_af=0.02)],
+    "one_centre": [hotspot(centers="x" * 10)],
+    "silent_nearby": [hotspot(), silent_at([HOT - 4, HOT + 9], 8)],
+    "noisy_cohort": [hotspot("A" * 10), silent_at(SCATTERED[-3:], 10)],
+}
+DRIVERS = {
+    "one change everywhere": [hotspot()],
+    "one change in one cancer": [hotspot("A" * 10)],
+    "a cancer that one centre sequenced": [hotspot("C" * 10, "z" * 10)],
+    "several subclonal changes": [hotspot(changes="DV" * 5, tumour_vaf=0.05)],
+    "a trace in population databases": [hotspot(population_af=0.0004)],
+    "beside a silent change that alters splicing": [hotspot(), silent_at([HOT + 1], 12)],
+    "far commoner than its cohort's artefacts": [hotspot("A" * 10), silent_at(SCATTERED[-6:], 6)],
+    "tumour in the normal": [
+        hotspot(normal_alt_reads=3, patient=[f"blood{n}" for n in range(10)]),
+        mutations(
+            SCATTERED[-200:],
+            patient=[f"blood{n % 10}" for n in range(200)],
+            **EVIDENCE | {"normal_alt_reads": 3},
+        ),
+    ],
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_an_artefact_gets_its_flag(name):
+    assert flags(*CASES[name]) == name
+
+
+@pytest.mark.parametrize("name", DRIVERS)
+def test_a_driver_gets_none(name):
+    assert flags(*DRIVERS[name]) == ""
+
+
+@pytest.mark.parametrize(
+    ("start", "stretch", "expected"),
+    [
+        (145, "Q" * 9, "low_complexity"),
+        (151, "GGGSGGGGGSGG", "low_complexity"),
+        (120, "HKLMPQRSTDEFNYWA" * 4, "low_complexity"),
+        (170, "Q" * 20, ""),
+        (143, "KLVVVGAGGVGKSAL", ""),
+    ],
+)
+def test_low_complexity(start, stretch, expected):
+    proteins = PROTEOME.proteins.copy()
+    old = proteins.loc[5, "sequence"]
+    proteins.loc[5, "sequence"] = old[: start - 1] + stretch + old[start - 1 + len(stretch) :]
+    assert (
+        flags(hotspot(), proteome=Proteome(proteins, PROTEOME.domains, PROTEOME.aligned))
+        == expected
+    )
