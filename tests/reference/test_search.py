@@ -173,3 +173,13 @@ def test_a_cache_of_the_first_release_is_used(search, tmp_path):
     entry = tmp_path / f"searches/{key.hexdigest()[:32]}.json"
     entry.write_text(json.dumps([{"p_value": 1e-9, "hit": hit}]))
     assert pairs_of(search(cache=tmp_path, parts=1)[0]) == {("x", "PFd")}
+
+
+def test_a_long_search_is_announced_with_its_time(search, caplog, monkeypatch):
+    caplog.set_level("INFO", "domain_hotspots")
+    # Four profiles of 60 columns and 315 residues, at a twentieth of that a minute on each core.
+    monkeypatch.setattr(search_module, "_CELLS_A_MINUTE", 4 * 60 * 315 / 20)
+    search()
+    assert (
+        "could not be had. 4 proteins are searched with every profile: about 10 min" in caplog.text
+    )

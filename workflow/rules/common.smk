@@ -53,7 +53,7 @@ try:
     if config["reference"] == "demo":
         REFERENCE = Reference(**DEMO.reference)
     else:
-        REFERENCE = resolve_reference(config["reference"], DOWNLOADS, config.get("search"))
+        REFERENCE = resolve_reference(config["reference"], DOWNLOADS, config["search"])
     if "cohorts" in config:
         SOURCES = resolve_sources(read_sheet(config["cohorts"], schema("cohorts")), DOWNLOADS)
     else:

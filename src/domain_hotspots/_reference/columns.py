@@ -57,11 +57,11 @@ def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
         before = (running - advances)[np.cumsum(lengths) - lengths]
         return (running + (np.array(starts, np.int32) - 1 - before)[owner])[is_residue]
 
-    position = number(is_column, [hit.model_start for hit in hits])
+    domain_column = number(is_column, [hit.model_start for hit in hits])
     walked = pd.DataFrame(
         {
             "domain": pd.Categorical([hit.domain for hit in hits]).take(owner[is_residue]),
-            "position": pd.arrays.IntegerArray(position, ~is_column[is_residue]),
+            "position": pd.arrays.IntegerArray(domain_column, ~is_column[is_residue]),
             "protein": pd.Categorical([hit.protein for hit in hits]).take(owner[is_residue]),
             "residue": number(is_residue, [hit.protein_start for hit in hits]),
         }

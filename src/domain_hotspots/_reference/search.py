@@ -42,7 +42,7 @@ SEARCH_VERSION = bytes.fromhex("321584b65f4d92df81fb1c37fc0e979ff97f46d9ef549c87
 # HMMER refuses longer targets. Titin has 35,000 residues.
 _LONGEST_PROTEIN = 100_000
 # Profile columns times protein residues, on one core. It is only for saying how long to wait.
-_CELLS_A_MINUTE = 4e11
+_CELLS_A_MINUTE = 3.2e11
 # Pfam retires a few families with each release, and UniProt's list follows later.
 _UNKNOWN_AT_MOST = 0.05
 
@@ -62,7 +62,8 @@ def plan_search(
     `parts` gives the number of parts for a `listed` and for a `full` search.
     """
     Path(folder).mkdir(parents=True, exist_ok=True)
-    pairs = pairs if pairs and present([pairs]) else None
+    has_failed = bool(pairs and not present([pairs]))
+    pairs = None if has_failed else pairs
     count = parts["listed" if pairs else "full"]
     key = _key(profiles, proteome, *[pairs] if pairs else [])
     stored = Path(cache, "searches", "plans", f"{key}-{count}.json") if cache else None
@@ -71,9 +72,10 @@ def plan_search(
         made = _deal(profiles, proteome, pairs, count, Path(folder))
         waiting = [not (cache and _entry(cache, part).exists()) for part in made["parts"]]
         if (minutes := made["cells"] / _CELLS_A_MINUTE * sum(waiting) / count / 2) > 5:
+            cause = "The list of each protein's domains could not be had. " if has_failed else ""
             logger.info(
-                "%s%s proteins are searched with every profile: about %d minutes on two cores.",
-                *(NOTE, f"{made['search']['proteins_in_full']:,}", minutes),
+                "%s%s%s proteins are searched with every profile: about %d minutes on two cores.",
+                *(NOTE, cause, f"{made['search']['proteins_in_full']:,}", minutes),
             )
         if stored:
             write_text(json.dumps(made), stored)
