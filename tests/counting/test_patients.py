@@ -123,6 +123,24 @@ def test_tumours_that_share_a_normal_are_one_patient_unless_it_is_nobodys(
     assert set(rows["patient_from"]) == {"shared_normal" if expected == 1 else "sample_id"}
 
 
+def test_the_names_that_every_joint_vcf_has_hold_within_each():
+    rows = found(
+        *(
+            sample(name, private(2), file=f"{patient}.vcf", normal_sample="NORMAL")
+            for patient in "abc"
+            for name in ("biopsy", "relapse")
+        )
+    )
+    assert rows.groupby("patient")["file"].agg(set).tolist() == [{f"{p}.vcf"} for p in "abc"]
+
+
+def test_an_id_of_two_unrelated_files_in_one_cohort_gives_a_warning(caplog):
+    found(*(sample("P1", private(30), file=name) for name in ("x.snvs.maf", "x.indels.maf")))
+    assert not caplog.text
+    found(*(sample("P1", private(30), file=name) for name in ("x.maf", "y.maf")))
+    assert "A sample of 'P1' shares no mutation" in caplog.text
+
+
 def test_a_normal_that_stated_patients_share_joins_nobody():
     stated = [("a", "P"), ("b", "Q"), ("c", None)]
     assert joined(*(sample(s, private(3), p, normal_sample="N7") for s, p in stated)) == []

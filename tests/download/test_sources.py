@@ -3,7 +3,9 @@ import yaml
 from support.commands import ROOT
 
 from domain_hotspots import UserError
+from domain_hotspots._config.schema import load_schema
 from domain_hotspots._config.sheet import SheetRow, read_sheet
+from domain_hotspots._sources.local import given_panel_files
 from domain_hotspots._sources.remote import Downloads
 from domain_hotspots._sources.resolve import resolve_sources
 
@@ -50,3 +52,15 @@ def test_a_project_with_a_dot_is_no_path_but_a_missing_manifest_is():
     assert resolve("gdc:BEATAML1.0-COHORT")[0].paths[0].endswith("BEATAML1.0-COHORT")
     with pytest.raises(UserError, match=r"manifest\.txt does not exist"):
         resolve("gdc:manifest.txt")
+
+
+def test_the_sheet_names_a_panel_and_the_setting_finds_its_files(tmp_path):
+    (sheet := tmp_path / "sheet.csv").write_text("cohort,source,Panel\nA,mc3:luad,P\n")
+    rows = read_sheet(str(sheet), load_schema("cohorts", (ROOT / "workflow/schemas").joinpath))
+    assert resolve_sources(rows, Downloads(SETTINGS, ROOT))[0].panel == "P"
+    for name in ("P", "matrix"):
+        (tmp_path / f"data_gene_panel_{name}.txt").touch()
+    for setting in (str(tmp_path), [str(tmp_path / "*.txt")]):
+        assert given_panel_files(setting) == [str(tmp_path / "data_gene_panel_P.txt")]
+    with pytest.raises(UserError, match=r"'panels': absent\.tsv does not exist"):
+        given_panel_files("absent.tsv")

@@ -30,8 +30,9 @@ from domain_hotspots._reading.fates import Fate
 from domain_hotspots._reading.patients import STATED, PatientFrom
 from domain_hotspots._reading.sample_names import (
     barcode_patient,
-    is_nobodys_normal,
+    is_any_normal,
     is_placeholder,
+    is_unmatched_normal,
     pair_in_path,
     sample_path,
 )
@@ -44,6 +45,8 @@ Key = TypeVar("Key", bound=Hashable)
 _KEYS = ["cohort", "file", "sample", "normal_sample", "patient", "patient_from"]
 _NUMBERED_DEFAULT = re.compile(r"(sample|tumou?r)[-_ ]?[012]", re.IGNORECASE)
 _LEADING_ID = re.compile(r"\D*\d+")
+# A file with more samples than this is a cohort's, and its names are real.
+_OF_ONE_PATIENT = 4
 # One patient rarely has more tumours than this that have nothing in common.
 _INDEPENDENT_TUMOURS = 3
 # With fewer mutations, two samples of one tumour may well share none.
@@ -150,15 +153,17 @@ def _list_samples(listed: pd.DataFrame, has_mutations: np.ndarray) -> list[_Samp
 
 
 def _normals_of(sample: _Sample) -> list[tuple[Hashable, str]]:
-    """Each name of the sample's own normal, with the cohort or folder in which that name holds."""
-    names: list[tuple[Hashable, str | None]] = [(sample.cohort, sample.normal)]
-    if sample.is_alone:
-        names.append((sample.path.parent, pair_in_path(sample.path)[1]))
-    return [
-        (scope, name)
-        for scope, name in names
-        if name and name != sample.name and not is_nobodys_normal(name)
-    ]
+    """Each name of the sample's own normal, with the cohort, file or folder in which it holds."""
+    names: list[tuple[Hashable, str]] = []
+    if sample.normal and sample.normal != sample.name:
+        if not is_any_normal(sample.normal) and sample.patient_from != PatientFrom.FILE_NAME:
+            names.append((sample.cohort, sample.normal))
+        elif ".vcf" in sample.file.lower():  # There even NORMAL is one person's column.
+            names.append((PurePath(sample.file), sample.normal))
+    in_path = pair_in_path(sample.path)[1] if sample.is_alone else None
+    if in_path and not is_any_normal(in_path):
+        names.append((sample.path.parent, in_path))
+    return [(scope, name) for scope, name in names if not is_unmatched_normal(name)]
 
 
 def _normals_alone(samples: Sequence[_Sample]) -> set[_Sample]:
@@ -183,64 +188,56 @@ def _normals_alone(samples: Sequence[_Sample]) -> set[_Sample]:
 
 def _name_by_files(samples: Sequence[_Sample]) -> None:
     """Give a sample with a caller's default name that of its other files, or else of its path."""
-    if len({sample.file for sample in samples}) < 2:
+    defaults = _with_default_names(samples)
+    if not defaults:
         return
-    names = {
-        file: {sample.name for sample in own}
-        for file, own in _grouped(samples, lambda sample: sample.file).items()
-    }
-    alone = [sample for sample in samples if sample.is_alone]
-    defaults = _repeated_names(alone, samples)
-    defaults |= {
-        sample
-        for sample in samples
-        if is_placeholder(sample.name)
-        or (
-            sample.name not in sample.file
-            and len(names[sample.file]) <= 2
-            and all(map(_NUMBERED_DEFAULT.fullmatch, names[sample.file]))
-        )
-    }
-    named = _grouped(set(alone) - defaults, lambda sample: sample.path)
-    by_path = []
-    for sample in sorted(defaults, key=lambda sample: sample.number):
+    logger.log(
+        INFERRED,
+        "A sample with a default name (%s) is known by the name of its file.",
+        show_names(sorted({sample.name for sample in defaults}), 3),
+    )
+    alone = (sample for sample in samples if sample.is_alone and sample not in defaults)
+    named = _grouped(alone, lambda sample: sample.path)
+    for sample in (sample for sample in samples if sample in defaults):
         twins = named.get(sample.path, []) if sample.is_alone else []
-        was = sample.name
         if len({twin.name for twin in twins}) == 1:
-            twin = min(twins, key=lambda twin: twin.number)
-            sample.name = twin.name
-            sample.join(twin)
-        elif sample.is_alone and sample.path.name:
-            sample.name = str(sample.path)
+            sample.name = twins[0].name
+            found = twins[0].patient, twins[0].patient_from
         else:
-            sample.name = f"{sample.file}:{sample.name}"
+            is_whole = sample.is_alone and sample.path.name
+            sample.name = str(sample.path) if is_whole else f"{sample.file}:{sample.name}"
+            found = sample.name, PatientFrom.FILE_NAME
         if not sample.is_stated:
-            sample.patient, sample.patient_from = sample.name, PatientFrom.FILE_NAME
-            by_path.append(was)
-    if by_path:
-        logger.log(
-            INFERRED,
-            "%s is a default name that says nothing of the patient, so such samples are told "
-            "apart by their files' names.",
-            show_names(sorted(set(by_path)), 3),
-        )
+            sample.patient, sample.patient_from = found
+        if twins and sample.name == twins[0].name:
+            sample.join(twins[0])
 
 
-def _repeated_names(alone: Sequence[_Sample], samples: Sequence[_Sample]) -> set[_Sample]:
-    """The samples whose name is that of most files of their cohort, and is in no file's path."""
+def _with_default_names(samples: Sequence[_Sample]) -> set[_Sample]:
+    """A name is a default if it looks like one, or if most files of a cohort have it."""
+    files = _grouped(samples, lambda sample: sample.file)
+    if len(files) < 2:
+        return set()
+    defaults = {sample for sample in samples if is_placeholder(sample.name)}
+    unexplained = []
+    for own in files.values():
+        names = {sample.name for sample in own}
+        if len(names) <= _OF_ONE_PATIENT and not any(map(_is_in_path, own)):
+            unexplained += [sample for sample in own if not sample.is_stated]
+            if all(map(_NUMBERED_DEFAULT.fullmatch, names)):
+                defaults.update(own)
     paths = Counter(cohort for cohort, _ in {(each.cohort, each.path) for each in samples})
-    unexplained = [each for each in alone if not each.is_stated and not _is_in_path(each)]
-    return {
-        sample
-        for (cohort, _), own in _grouped(unexplained, lambda s: (s.cohort, s.name)).items()
-        if len({sample.path for sample in own}) > max(2, paths[cohort] / 2)
-        for sample in own
-    }
+    for (cohort, _), own in _grouped(unexplained, lambda each: (each.cohort, each.name)).items():
+        if len({sample.path for sample in own}) > max(2, paths[cohort] / 2):
+            defaults.update(own)
+    return defaults
 
 
 def _is_in_path(sample: _Sample) -> bool:
+    """Whether its file or that file's folder is named after it."""
+    ending = "/".join(sample.path.parts[-2:])
     pattern = rf"(?<![^\W_]){re.escape(sample.name)}(?![^\W_])"
-    return sample.name in sample.file and bool(re.search(pattern, sample.file))
+    return sample.name in ending and bool(re.search(pattern, ending))
 
 
 def _join_by_ids(samples: Sequence[_Sample], carriers: pd.DataFrame, infer: bool) -> None:
@@ -384,17 +381,13 @@ def _join_inferred(pairs: Iterable[tuple[_Sample, _Sample]], how: PatientFrom) -
 
 
 def _warn_of_strangers(samples: Sequence[_Sample], carriers: pd.DataFrame) -> None:
-    """Name the stated patients with several well-mutated samples that have nothing in common."""
+    """Name the patients whose id joins well-mutated samples that have nothing in common."""
     burden = np.bincount(carriers["tumour"], minlength=samples[-1].number + 1 if samples else 0)
-    mutated = [
-        sample
-        for sample in samples
-        if sample.is_stated and burden[sample.number] >= _ENOUGH_TO_SHARE
-    ]
+    mutated = (sample for sample in samples if burden[sample.number] >= _ENOUGH_TO_SHARE)
     several = [
-        (sample.number, root.patient, sample.name)
-        for root, own in _grouped(mutated, lambda sample: sample.root).items()
-        if len({sample.name for sample in own}) > 1
+        (sample.number, patient, f"{sample.path}:{sample.name}")
+        for (_, patient), own in _grouped(mutated, lambda each: (each.root, each.patient)).items()
+        if len({(sample.path, sample.name) for sample in own}) > 1
         for sample in own
     ]
     if not several:
@@ -405,8 +398,8 @@ def _warn_of_strangers(samples: Sequence[_Sample], carriers: pd.DataFrame) -> No
     is_related = shares.groupby([own["patient"], own["sample"]]).any().groupby("patient").all()
     if strangers := is_related.index[~is_related].tolist():
         logger.warning(
-            "A sample of %s shares no mutation with the patient's others. Each is counted as one "
-            "patient, as stated. It may be a second cancer, or a mislabelled sample.",
+            "A sample of %s shares no mutation with the patient's others, and may be a second "
+            "cancer or another person's. Each is still counted as one patient.",
             show_names(strangers, 3),
         )
 

@@ -23,11 +23,14 @@ _PLACEHOLDER = re.compile(
     r"|(tumou?r|unknown|unnamed|default)[-_ ]?(sample|dna|name|id)|sample[-_ ]?(tumou?r|name|id)",
     re.IGNORECASE,
 )
-_NOBODYS_NORMAL = re.compile(
+_ANY_NORMAL = re.compile(
     r"[-_. ]*((matched)?[-_ ]?normal|blood|pbmc|buffy.?coat|saliva|germline|healthy|control|ctrl"
     r"|ref(erence)?|default|diagnosis|remission|parental|wt|n|0|otherinfo\d+|)"
-    r"[-_. ]*(sample|dna|bam)?"
-    r"|.*(pool|unmatched|unpaired|unknown|placeholder|dummy|panel|hapmap|na12878|in.?silico).*"
+    r"[-_. ]*(sample|dna|bam)?",
+    re.IGNORECASE,
+)
+_UNMATCHED = re.compile(
+    r".*(pool|unmatched|unpaired|unknown|placeholder|dummy|panel|hapmap|na12878|in.?silico).*"
     r"|(.*[^a-z])?(pon|none|no[-_ ]?normal|tumou?r[-_ ]?only|not[-_ ][a-z]+)([^a-z].*)?",
     re.IGNORECASE,
 )
@@ -84,9 +87,14 @@ def is_placeholder(name: str) -> bool:
     return bool(_PLACEHOLDER.fullmatch(name))
 
 
-def is_nobodys_normal(name: str) -> bool:
-    """Whether it names no one person's normal, as NORMAL and POOLED_2 do."""
-    return bool(_NOBODYS_NORMAL.fullmatch(name)) or is_placeholder(name)
+def is_any_normal(name: str) -> bool:
+    """Whether it is what callers write for any normal, such as NORMAL."""
+    return bool(_ANY_NORMAL.fullmatch(name)) or is_placeholder(name)
+
+
+def is_unmatched_normal(name: str) -> bool:
+    """Whether it says that the normal is not the patient's, as POOLED_2 does."""
+    return bool(_UNMATCHED.fullmatch(name))
 
 
 def sample_path(file: StrPath) -> PurePath:
