@@ -8,6 +8,8 @@ import pytest
 from support.commands import cli, snakemake
 
 from domain_hotspots import call_counts
+from domain_hotspots._paper.scenarios import PAPER_SCENARIOS, Study
+from domain_hotspots._paper.simulation import simulate
 
 KEY = ["domain", "model", "cutoff_rule"]
 PNG = b"\x89PNG"
@@ -44,6 +46,18 @@ def test_call_prints_the_papers_headline_numbers(shared, printed):
     done = cli("call", shared / "paper/domain_counts.tsv", "--start", "moments", "--alpha", "0.10")
     both = printed.merge(pd.read_table(io.StringIO(done.stdout)), on=KEY)
     assert both["two_stage_y"].tolist() == [201, 251, 129, 155, 255]
+
+
+def test_the_leading_row_of_table_1():
+    """ZIGP1, fitted as ZIGP with C1. The paper prints 200.9 calls and a TPR of 0.959."""
+    study = Study(
+        scenarios=(PAPER_SCENARIOS["ZIGP1"],), replicates=200, models=("zigp",), cutoffs=("c1",)
+    )
+    row = simulate(study).set_index("procedure").loc["two_stage"]
+    # Three standard errors, by the printed deviation of 21.3 calls among 200 non-null positions.
+    margin = 3 * 21.3 / np.sqrt(200)
+    assert row["R"] == pytest.approx(200.9, abs=margin)
+    assert row["TPR"] == pytest.approx(0.959, abs=margin / 200)
 
 
 def test_a_small_study_lies_within_the_printed_deviations(shared):

@@ -77,7 +77,7 @@ def _start(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -
         last = small.starts[domain] + cutoff
         mean = small.cumsum(small.columns() * positions)[last] / small.cumsum(positions)[last]
         eta = np.full(len(domain), 0.5)
-        theta = np.full(len(domain), 0.2 * method.dispersed)
+        theta = np.full(len(domain), 0.1 * method.dispersed)
         lam = np.maximum(mean, 0.5)
     else:
         bins, size = histograms.bins, histograms.size
