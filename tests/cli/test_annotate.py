@@ -29,6 +29,19 @@ def test_a_rare_variant_borrows_the_evidence_of_its_relatives(mc3_results, tmp_p
     assert table["hotspot"][2:].fillna("unknown").tolist() == [False, "unknown", "unknown"]
 
 
+def test_hotspot_is_said_only_of_a_residue_with_support(mc3_results, tmp_path):
+    rows = {
+        "gene": ["PIK3CA", "RRAS", "RAB5C", "KRAS"],
+        "change": ["H1047R", "Q87L", "S30F", "G12D"],
+    }
+    table = annotated(write_table(tmp_path / "patient.tsv", rows), mc3_results)
+    assert table["support"].tolist() == ["own", "homologue", "none", "own"]
+    assert table["hotspot"].tolist() == [True, True, False, True]
+    assert (table["placement"][0], table["q_value"][0] < 1e-20) == ("outside_domain", True)
+    assert table["column"][1:].tolist() == [58, 8, 8]
+    assert table["residue_count"][3] == 209
+
+
 def test_one_row_on_another_isoform_is_placed_as_the_run_placed_it(mc3_results, tmp_path):
     filters = [("route", "==", "inferred_offset"), ("fate", "==", "counted")]
     rows = pd.read_parquet(mc3_results / "mutations.parquet", filters=filters)

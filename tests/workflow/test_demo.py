@@ -1,10 +1,14 @@
 import hashlib
+import io
 import json
 
 import pandas as pd
 import yaml
 from support.commands import ROOT, snakemake
 from support.tables import columns_of, read_tsv, table_targets, tables_of
+
+from domain_hotspots import call_hotspots
+from domain_hotspots._output.tables import print_tsv
 
 DEMO = yaml.safe_load((ROOT / "resources/demo.yaml").read_text())
 PLANTED = {(h["family"], h["column"]): sum(h["patients"].values()) for h in DEMO["hotspots"]}
@@ -40,10 +44,28 @@ def test_the_catalogue_is_what_was_planted_and_no_more(demo_results):
     )
 
 
+def test_the_residues_are_the_planted_ones_in_a_domain_or_not(demo_results):
+    called = read_tsv(demo_results / "protein_hotspots.tsv").set_index("gene")
+    planted = {gene: n for each in DEMO["hotspots"] for gene, n in each["patients"].items()}
+    (outside,) = DEMO["outside_domains"]
+    assert {gene for gene in planted if planted[gene] > 5} < set(called.index)
+    assert set(called.index) <= {*planted, outside["gene"]}
+    assert called.loc[outside["gene"], "residue"] == outside["residue"]
+    assert columns_of(called.dropna(subset="domain")) < set(PLANTED)
+
+
+def test_the_public_function_gives_the_workflows_tables(demo_results):
+    rows = pd.read_parquet(demo_results / "mutations.parquet")
+    found = call_hotspots(rows, demo_results / "reference")
+    for name in ("protein_hotspots", "hotspot_residues", "cohort_hotspots", "tumours"):
+        print_tsv(getattr(found, name), text := io.StringIO())
+        assert text.getvalue() == (demo_results / f"{name}.tsv").read_text()
+
+
 def test_the_thin_hotspot_is_found_by_pooling_alone(demo_results):
     thin = "domain == 'SYN00001' and position == 61"
     assert read_tsv(demo_results / "hotspots.tsv").query(thin)["evidence"].item() == "column"
-    assert read_tsv(demo_results / "hotspot_residues.tsv").query(thin)["rare"].all()
+    assert read_tsv(demo_results / "hotspot_residues.tsv").query(thin)["support"].eq("column").all()
 
 
 def test_a_hotspot_of_one_cohort_is_called_in_that_cohort_only(demo_results):
@@ -61,7 +83,10 @@ def test_fates_add_up_to_the_rows_of_each_file(demo_results):
 def test_the_run_ends_by_saying_what_it_is_and_where(demo_results):
     ending = (demo_results.parent / "output.txt").read_text().split("SYNTHETIC DEMO")[1]
     assert "Synthetic_GTPase" in ending
-    assert "silent control" in " ".join(ending.split())
+    text = " ".join(ending.split())
+    assert "silent control" in text
+    assert f"{sum(cohort['patients'] for cohort in DEMO['cohorts'].values())} patients" in text
+    assert "Mutability came from trinucleotides" in text
     assert "Results are in results" in ending
 
 

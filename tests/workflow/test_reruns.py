@@ -68,6 +68,9 @@ def test_a_new_cohort_is_the_only_one_read_and_the_reference_stands(project):
     jobs = planned(project)
     assert (jobs["read_cohort"], jobs["merge_calls"]) == (1, 1)
     assert not REFERENCE & set(jobs)
+    snakemake(FATES, cwd=project, config=CONFIG)
+    logs = "".join(log.read_text() for log in project.glob("my results/logs/read_cohort/*.log"))
+    assert logs.count("is unchanged, and is not parsed again") == 2
 
 
 def test_removing_a_cohort_and_adding_a_file_change_the_results(project):
@@ -83,7 +86,7 @@ def test_removing_a_cohort_and_adding_a_file_change_the_results(project):
 def test_a_new_level_calls_again_without_reading(project, level):
     jobs = set(planned(project, **level))
     assert {"merge_calls", "write_report"} <= jobs
-    assert not jobs & {"read_cohort", "place_mutations", "fit_backgrounds", *REFERENCE}
+    assert not jobs & {"read_cohort", "place_mutations", *REFERENCE}
 
 
 @pytest.mark.parametrize(

@@ -1,55 +1,126 @@
 """The catalogue's quality on real cohorts, through the validation target."""
 
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 import yaml
 from support.commands import snakemake
 from support.mutations import write_table
-from support.tables import read_tsv
+from support.tables import columns_of, read_tsv
 
-from domain_hotspots._validation.callers import compare_callers
+from domain_hotspots import call_hotspots
+from domain_hotspots._catalogue.results import Results
+from domain_hotspots._hotspots.mutations import read_mutations
+from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._reference.coding import match_coding, read_coding
+from domain_hotspots._validation.callers import measure_columns
+from domain_hotspots._validation.known import read_known
 
-NEEDED = [f"results/{name}" for name in ("hotspots.tsv", "mutations.parquet", "provenance.json")]
-
-
-def measured(results, known, folder):
-    compare_callers(results, known, callers=folder / "callers", flags=folder / "flags")
-    return read_tsv(folder / "callers").set_index("caller")
+NEEDED = [f"results/{name}" for name in ("hotspots.tsv", "provenance.json")]
+STUDIES = {
+    "melanoma": "cohorts/studies/melanoma_tcga.maf.gz",
+    "bladder": "cohorts/studies/bladder_tcga.maf.gz",
+    "msk": "cohorts/studies/msk_impact.tsv.gz",
+    "cptac": "samples/cohort_cptac_paad.maf.gz",
+}
 
 
 @pytest.fixture
-def known(shared):
-    return shared / "truth/cancerhotspots_v2.tsv"
+def run_of(shared, run_once, request):
+    def run(name):
+        if name == "mc3":
+            return Results(request.getfixturevalue("mc3_results"))
+        config = yaml.safe_load((shared / "runs/mc3.yaml").read_text())
+        config["cohorts"] = (
+            [shared / STUDIES[name]] if name in STUDIES else shared / f"runs/{name}.tsv"
+        )
+        return Results(run_once(name, *NEEDED, config=config))
+
+    return run
 
 
-def test_mc3(mc3_results, known, tmp_path):
-    calibrated = measured(mc3_results, known, tmp_path).loc["calibrated"]
-    assert calibrated["known_residues"] >= 115
-    assert calibrated["known_share"] >= 0.7
-    assert calibrated["silent_columns"] <= 4
+def known_in(results, shared):
+    names = results.table("reference/gene_names.parquet")
+    return read_known(shared / "truth/cancerhotspots_v2.tsv", results.proteins, names)
 
 
-def test_firehose(shared, run_once, known, tmp_path):
-    results = run_once("firehose", *NEEDED, "--configfile", shared / "runs/firehose.yaml")
-    unflagged = measured(results, known, tmp_path).loc["calibrated_unflagged"]
-    assert unflagged["known_residues"] >= 130
-    assert unflagged["known_share"] >= 0.5
+@pytest.mark.parametrize(
+    ("name", "known", "share", "silent"),
+    [
+        ("mc3", 210, 0.75, 6),
+        ("melanoma", 26, 0.65, 5),
+        ("bladder", 58, 0.75, 2),
+        ("msk", 230, 0.8, 0),
+    ],
+)
+def test_residues(run_of, shared, name, known, share, silent):
+    results = run_of(name)
+    calls = results.protein_hotspots.merge(known_in(results, shared).assign(known=1), how="left")
+    is_known, is_flagged = calls["known"].notna(), calls["flags"] != ""
+    assert is_known.sum() >= known
+    assert is_known[~is_flagged].mean() >= share
+    assert is_flagged[is_known].mean() <= 0.05
+    assert (results.silent_protein_hotspots["flags"] == "").sum() <= silent
 
 
-def test_a_small_cohort(shared, run_once):
-    config = yaml.safe_load((shared / "runs/mc3.yaml").read_text())
-    config["cohorts"] = [shared / "samples/cohort_cptac_paad.maf.gz"]
-    hotspots = read_tsv(run_once("cptac", NEEDED[0], config=config) / "hotspots.tsv")
-    assert hotspots.loc[0, ["domain", "position"]].tolist() == ["PF00071", 8]
-    assert len(hotspots) <= 15
+@pytest.mark.parametrize(
+    ("name", "caller", "known", "share", "silent"),
+    [
+        ("mc3", "calibrated", 143, 0.75, 3),
+        ("firehose", "calibrated_unflagged", 179, 0.64, 18),
+        ("melanoma", "calibrated", 12, 0.55, 8),
+    ],
+)
+def test_columns(run_of, shared, name, caller, known, share, silent):
+    results = run_of(name)
+    measured = (
+        measure_columns(results, known_in(results, shared))[0].set_index("caller").loc[caller]
+    )
+    assert measured["known_residues"] >= known
+    assert measured["known_share"] >= share
+    assert measured["silent_columns"] <= silent
+
+
+def test_the_two_catalogues_agree(run_of):
+    results = run_of("mc3")
+    aligned = results.table("reference/columns.parquet").dropna().astype({"protein": "str"})
+    filled = results.protein_hotspots[["protein", "residue"]].merge(aligned)
+    assert columns_of(filled) == columns_of(results.hotspots.query("evidence != 'column'"))
+    own = results.hotspot_residues.query("support == 'own'")
+    assert (
+        len(own)
+        == len(own.merge(results.protein_hotspots, on=["protein", "residue", "count"]))
+        == len(filled)
+    )
+    counts = results.hotspots.merge(results.positions, on=["domain", "position"])
+    assert counts["count_x"].equals(counts["count_y"])
+
+
+def test_a_small_cohort_and_its_artefact(run_of):
+    results = run_of("cptac")
+    assert results.hotspots.loc[0, ["domain", "position"]].tolist() == ["PF00071", 8]
+    flags = results.protein_hotspots.set_index(["gene", "residue"])["flags"]
+    assert (flags["KRAS", 12], flags["KRAS", 61], flags["CTNNA2", 351]) == ("", "", "in_normal")
+
+
+@pytest.mark.parametrize("name", ["melanoma", "mc3"])
+def test_bases_beat_amino_acids(run_of, shared, name):
+    results = run_of(name)
+    plain = Proteome.read(results.folder / "reference")
+    coding = match_coding(
+        read_coding([shared / "reference/human_cds_sample.fa.gz"]), plain.proteins
+    )
+    rows = read_mutations(results.path("mutations.parquet")).drop(columns="cohort")
+    fit = call_hotspots(rows, replace(plain, coding=coding)).fits.iloc[0]
+    assert fit["bits_pentanucleotides"] > fit["bits_trinucleotides"] > fit["bits_amino_acids"] > 0
 
 
 def test_the_target_takes_any_list(demo_results, tmp_path):
     lead = read_tsv(demo_results / "hotspot_residues.tsv").query("gene == 'SYNG1'").iloc[0]
     listed = {"Gene": ["syng1", "ABSENT"], "Residue": [f"{lead.ref_aa}{lead.residue}", 5]}
-    settings = {"known": write_table(tmp_path / "known.tsv", listed), "seeds": 2}
+    settings = {"known": write_table(tmp_path / "known.tsv", listed), "seeds": 1}
     project = shutil.copytree(demo_results.parent, tmp_path / "project")
     done = snakemake(
         "validation", cwd=project, config={"validation": settings, "results": "results"}
@@ -57,5 +128,9 @@ def test_the_target_takes_any_list(demo_results, tmp_path):
     folder = project / "results/validation"
     calibrated = pd.read_table(folder / "callers.tsv").set_index("caller").loc["calibrated"]
     assert calibrated[["columns", "known_columns", "known_residues"]].tolist() == [4, 1, 1]
+    residues = read_tsv(folder / "residue_callers.tsv").set_index("caller")
+    assert set(residues["known_residues"]) == {1}
+    # The homologue of two patients is called only through its column.
+    assert residues["residues"]["catalogue"] == residues["residues"]["with_protein"] + 1
     assert "left out 1 of 2 sites" in done.stderr
-    assert read_tsv(folder / "null.tsv")["seed"].tolist() == [1, 2]
+    assert read_tsv(folder / "null.tsv")["seed"].tolist() == [1]

@@ -19,7 +19,18 @@ from domain_hotspots._stats.arrays import Ints
 
 CLASSES = ("missense", "silent", "nonsense", "inframe", "frameshift")
 _REQUIRED = ["patient", "protein", "residue", "class"]
-_TEXT = ["cohort", "patient", "panel", "protein", "symbol", "class", "alt_aa", "center", "fate"]
+_TEXT = [
+    "cohort",
+    "patient",
+    "panel",
+    "protein",
+    "symbol",
+    "class",
+    "alt_aa",
+    "center",
+    "route",
+    "fate",
+]
 _NUMBERS = [
     *("protein_position", "tumour_vaf", "population_af"),
     *("tumour_depth", "normal_depth", "normal_alt_reads"),

@@ -37,9 +37,11 @@ class Calls:
     def protein_hotspots(self) -> pd.DataFrame:
         called = self._shown[self._shown["called"]]
         best_column = self._members[~self._members.index.duplicated()][COLUMN]
-        rows = self._rows[self._rows["protein_position"] != self._rows["residue"]].dropna(
-            subset="protein_position"
-        )
+        rows = self._rows.dropna(subset="protein_position")
+        # A number that came from coordinates is that of our translation, and not the input's.
+        rows = rows[
+            (rows["protein_position"] != rows["residue"]) & (rows["route"] != "coordinates")
+        ]
         numbers = rows["protein_position"].astype(np.int64).astype("str")
         table = called.join(best_column).assign(
             lfdr=expit(-called["log_odds"]).clip(_LEAST_P),
