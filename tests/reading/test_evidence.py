@@ -18,6 +18,7 @@ def read(tmp_path, names, *rows):
         ("t_depth\tt_alt_count", "40.0\t10"),
         ("t_depth\tt_vaf", "40\t0,25"),
         ("t_depth\ti_TumorVAF_WU", "40\t25"),
+        ("t_ref_count\tVAF\tt_alt_count", "30\t25 %\t10"),
         ("t_depth\tVAF", "40\t25%"),
     ],
 )
@@ -38,3 +39,8 @@ def test_no_reads_is_a_number_and_nonsense_is_not(tmp_path):
 def test_a_stray_value_does_not_make_fractions_percent_and_zero_is_unmeasured(tmp_path):
     rows = read(tmp_path, "t_vaf", "1.4", "0", *["0.5"] * 30)
     assert rows["tumour_vaf"].to_pylist() == [None, None, *[0.5] * 30]
+
+
+@pytest.mark.parametrize("depth", ["1,200", "1.200", "1 200", "1.2e3"])
+def test_a_count_may_have_a_thousands_separator(tmp_path, depth):
+    assert read(tmp_path, "t_depth", depth)["tumour_depth"].to_pylist() == [1200]

@@ -111,6 +111,7 @@ def test_a_samples_own_filter_fails_only_that_sample(read):
         ("", "aNormal aTumor bNormal bTumor", {"aTumor": "aNormal", "bTumor": "bNormal"}),
         ("", "aml1_blood aml2_blood x", dict.fromkeys(["aml1_blood", "aml2_blood", "x"])),
         ("##normal_sample=n\n##tumor_sample=a\n##tumor_sample=b\n", "n a b", {"a": "n", "b": "n"}),
+        ("##normal_sample=n\n##tumor_sample=a\n", "n a b", {"a": "n", "b": "n"}),
         ("##tumor_sample=b\n", "a b", {"b": "a"}),
         ("##normal_sample=a\n", "a b_N", {"b_N": "a"}),
         (

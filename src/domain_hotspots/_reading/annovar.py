@@ -14,11 +14,13 @@ from domain_hotspots._reading.arrays import Columns, Indices, clean
 from domain_hotspots._reading.genotypes import FIXED_COLUMNS, Call, Record, Tumour, find_calls
 from domain_hotspots._reading.vcf import as_record, call_columns
 from domain_hotspots._reading.vcf_header import find_tumours
-from domain_hotspots._tables.cells import split_line
+from domain_hotspots._tables.cells import is_blank, split_line
 from domain_hotspots._tables.table import Table, fold
 
 _FIRST_LINES = 200
-_RECORD = re.compile(r"[^\t]+\t\d+\t[^\t]*\t[ACGTN]+\t[ACGTN*.<][^\t]*\t", re.IGNORECASE)
+_RECORD = re.compile(r"[^\t]+\t\d[^\t]*\t[^\t]*\t[ACGTN]+\t[ACGTN*.<][^\t]*\t", re.IGNORECASE)
+_FORMAT = re.compile(r"GT|\w+(:\w+)+")
+_GENOTYPE = re.compile(r"[\d.]([/|][\d.]+)+|[\d.].*:.*")
 
 
 def widened(table: Table) -> Table:
@@ -39,7 +41,7 @@ class CopiedRecords:
 
     def __init__(self, table: Table, after: int, path: StrPath) -> None:
         rows = [cells for cells in _first_rows(table) if len(cells) == len(table.names)]
-        self.places = _find_record(rows, after)
+        self.places = _find_record(rows, _trailing_columns(table.names, after))
         self._tumours: list[Tumour] = []
         if samples := [table.names[place] for place in self.places[FIXED_COLUMNS + 1 :]]:
             records = (self._record([cells[at] for at in self.places]) for cells in rows)
@@ -95,26 +97,35 @@ def _growth(ref: str, alt: str) -> int:
 
 
 def _first_rows(table: Table) -> list[list[str]]:
-    lines = table.lookahead.split("\n")[:_FIRST_LINES]
-    return [[cell.strip() for cell in split_line(line, table.delimiter)] for line in lines if line]
+    rows = (
+        split_line(line, table.delimiter) for line in table.lookahead.split("\n")[:_FIRST_LINES]
+    )
+    return [[cell.strip() for cell in cells] for cells in rows if not is_blank(cells)]
 
 
-def _find_record(rows: list[list[str]], after: int) -> range:
-    width = len(rows[0]) if rows else 0
-    for start in range(after + 1, width - FIXED_COLUMNS + 1):
+def _trailing_columns(names: list[str], after: int) -> list[int]:
+    """The columns that may hold the record, in ANNOVAR's order."""
+    found = (re.fullmatch(r"otherinfo(\d+)", fold(name)) for name in names)
+    numbered = sorted((int(match[1]), at) for at, match in enumerate(found) if match)
+    if len(numbered) < FIXED_COLUMNS:
+        return list(range(after + 1, len(names)))
+    places = [at for _, at in numbered]
+    return [*places, *range(max(places) + 1, len(names))]
+
+
+def _find_record(rows: list[list[str]], places: list[int]) -> list[int]:
+    rows = [[cells[at] for at in places] for cells in rows]
+    for start in range(len(places) - FIXED_COLUMNS + 1):
         fits = [_RECORD.match("\t".join(cells[start : start + 6])) for cells in rows]
-        if 2 * sum(map(bool, fits)) > len(rows):
-            return range(start, _end_of_samples(rows, start + FIXED_COLUMNS))
-    return range(0)
+        if any(fits) and 2 * sum(map(bool, fits)) >= len(rows):
+            return places[start : _end_of_samples(rows, start + FIXED_COLUMNS)]
+    return []
 
 
 def _end_of_samples(rows: list[list[str]], keys: int) -> int:
     """People add columns of their own after the genotypes."""
     width = len(rows[0])
-    if keys == width or not any(re.fullmatch(r"GT|\w+(:\w+)+", cells[keys]) for cells in rows):
+    if keys == width or not any(_FORMAT.fullmatch(cells[keys]) for cells in rows):
         return keys
-    is_genotype = re.compile(r"\.|[\d.]([/|][\d.]+)+|[\d.].*:.*").fullmatch
-    end = keys + 1
-    while end < width and any(is_genotype(cells[end]) for cells in rows):
-        end += 1
-    return end
+    filled = (at for at in range(keys, width) if any(_GENOTYPE.fullmatch(row[at]) for row in rows))
+    return max(filled, default=keys) + 1

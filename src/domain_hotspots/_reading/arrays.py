@@ -92,6 +92,12 @@ def numbers(cells: pa.Array) -> NDArray[np.floating]:
     return np.where((values >= 0) & (values < 1e12), values, np.float32("nan"))
 
 
+def counts(cells: pa.Array) -> NDArray[np.floating]:
+    """As `numbers`. A count has no decimals, so 1.200 is 1200."""
+    values = numbers(cells)
+    return numbers(map_distinct(cells, _digits)) if (values > np.floor(values)).any() else values
+
+
 def same(left: pa.Array, right: pa.Array) -> pa.Array:
     return pc.equal(left, right).fill_null(False)
 

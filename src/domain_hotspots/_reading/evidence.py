@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from domain_hotspots._reading.arrays import Columns, is_empty, numbers
+from domain_hotspots._reading.arrays import Columns, counts, is_empty, numbers
 
 Values = NDArray[np.floating]
 """NaN stands for what is unknown."""
@@ -22,7 +22,7 @@ def read_evidence(text: Columns) -> Columns:
     evidence = {"population_af": _column(numbers(text["population_af"]), 1, np.float32)}
     for tissue, fraction in fractions.items():
         depth, ref, alt = (
-            numbers(text[f"{tissue}_{x}"]) for x in ("depth", "ref_reads", "alt_reads")
+            counts(text[f"{tissue}_{x}"]) for x in ("depth", "ref_reads", "alt_reads")
         )
         depth = _or_else(depth, ref + alt)
         implied = np.rint(fraction * depth)

@@ -30,7 +30,7 @@ _UNKNOWN = ("__UNKNOWN__", "Unknown", "UNKNOWN", "unknown", "-")
 _ALLELES = ("ref_allele", "alt_allele", "other_allele")
 _AS_WRITTEN = ("sample", "listing", "filter", *_ALLELES, "normal_allele1", "normal_allele2")
 _COPIED = (
-    *("sample", "patient", "chromosome", "filter", "center", "normal_sample", "patient_from"),
+    *("sample", "patient", "filter", "center", "normal_sample", "patient_from"),
     "panel",
 )
 _BUILDS = {
@@ -86,6 +86,8 @@ def read_variants(text: Columns) -> Columns:
     start = integers(text["start"], pa.int64())
     return {
         **{field: text[field] for field in _COPIED},
+        # pandas writes a column of numbers with gaps as decimals.
+        "chromosome": map_distinct(text["chromosome"], lambda name: name.removesuffix(".0")),
         "start": start,
         "unreadable_start": blank(text["start"], start.is_valid()),
         "ref_allele": ref,

@@ -1,7 +1,7 @@
 """Which tumours of a VCF record carry which allele, and the evidence that each caller writes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from domain_hotspots._reading.somatic import Status, Zygosity
@@ -10,6 +10,7 @@ FIXED_COLUMNS = 8
 _STATUS_CODES = {"0": "wildtype", "1": "germline", "2": "somatic", "3": "LOH"}
 # These stand for no allele of their own: an overlapping deletion, and a gVCF's "any other".
 _PLACEHOLDERS = {".", "*", "<*>", "<X>", "<NON_REF>"}
+_ALLELE_NUMBER = re.compile("[0-9]{1,9}")
 _FRACTION_KEYS = ("AF", "VAF", "FA", "FREQ", "VF", "PM")
 
 
@@ -52,7 +53,7 @@ class Genotype:
         # None where the caller writes no genotypes, and empty for a no-call.
         self.called: list[int] | None = None
         if "GT" in record.keys or not fields:
-            self.called = [int(n) for n in re.findall("[0-9]{1,9}", fields.get("GT", ""))]
+            self.called = [int(n) for n in _ALLELE_NUMBER.findall(fields.get("GT", ""))]
 
     def status(self) -> str | None:
         return _STATUS_CODES.get(self.fields.get("SS", ""))
@@ -78,6 +79,8 @@ class Genotype:
         if self.reads:
             return self.reads[allele] / sum(self.reads) if any(self.reads) else None
         stated = next(filter(None, map(self.fields.get, _FRACTION_KEYS)), "")
+        if not stated:
+            return None
         try:
             if stated.endswith("%"):
                 return float(stated[:-1].replace(",", ".")) / 100
@@ -203,30 +206,32 @@ def _filter(record: Record, allele: int, own: str | None = None) -> str | None:
 
 def _reads(fields: dict[str, str], alleles: list[str]) -> list[int]:
     """The reads of each allele, or nothing if the caller's keys do not give them all."""
-    for reads in _ways_to_count(fields, alleles):
-        if len(reads) == len(alleles):
-            return reads
-    return []
+    return next((each for each in _ways_to_count(fields, alleles) if len(each) == len(alleles)), [])
 
 
-def _ways_to_count(fields: dict[str, str], alleles: list[str]) -> Iterable[list[int]]:
+def _ways_to_count(fields: dict[str, str], alleles: list[str]) -> Iterator[list[int]]:
     def get(key: str) -> list[int]:
         return _numbers(fields.get(key))
 
-    yield get("AD")
-    yield get("RD")[:1] + get("AD")  # VarScan
-    yield get("FRO") + get("FAO")  # Ion Torrent
-    yield get("RO") + get("AO")  # FreeBayes
-    yield [n for bases in alleles for n in get(f"{bases}U")[:1]]  # Strelka's substitutions
-    yield get("TAR")[:1] + get("TIR")[:1]  # Strelka's indels
-    if len(by_base := get("BCOUNT")) == 4:  # SomaticSniper
-        yield [by_base["ACGT".index(bases)] for bases in alleles if bases in tuple("ACGT")]
-    by_strand = [get(f"F{bases}Z") + get(f"R{bases}Z") for bases in alleles]  # CaVEMan
-    yield [sum(both) for both in by_strand if both]
-    if len(strands := get("DP4")) == 4:
+    if "AD" in fields:
+        yield get("AD")
+        yield get("RD")[:1] + get("AD")  # VarScan
+    if "AO" in fields or "FAO" in fields:
+        yield get("FRO") + get("FAO")  # Ion Torrent
+        yield get("RO") + get("AO")  # FreeBayes
+    if f"{alleles[0]}U" in fields:  # Strelka's substitutions
+        yield [n for bases in alleles for n in get(f"{bases}U")[:1]]
+    if "TIR" in fields:  # Strelka's indels
+        yield get("TAR")[:1] + get("TIR")[:1]
+    if "BCOUNT" in fields:  # SomaticSniper
+        by_base = dict(zip("ACGT", get("BCOUNT"), strict=False))
+        yield [by_base[bases] for bases in alleles if bases in by_base]
+    if f"F{alleles[0]}Z" in fields:  # CaVEMan
+        yield [sum(get(f"F{bases}Z") + get(f"R{bases}Z")) for bases in alleles]
+    if "DP4" in fields and len(strands := get("DP4")) == 4:
         yield [sum(strands[:2]), sum(strands[2:])]
     for total, variant in (("NR", "NV"), ("DP", "VD"), ("DP", "AD")):  # Platypus, VarDict, others
-        if (depth := get(total)) and (reads := get(variant)):
+        if variant in fields and (depth := get(total)) and (reads := get(variant)):
             yield [max(depth[0] - sum(reads), 0), *reads]
 
 

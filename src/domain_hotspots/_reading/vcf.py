@@ -208,4 +208,4 @@ def _as_text(annotator: Annotator, entries: Iterable[Entry]) -> Columns:
 def _header_text(table: Table) -> str:
     """A spreadsheet quotes and pads the header lines too."""
     lines = (table.delimiter.join(split_line(line, table.delimiter)) for line in table.comments)
-    return "\n".join(line.rstrip(table.delimiter) for line in lines)
+    return "\n".join(line.rstrip(table.delimiter) for line in lines).replace("\0", "")

@@ -54,9 +54,11 @@ def find_tumours(
     normals = _declared(header, samples, "normal", "Original")
     others = [sample for sample in samples if sample not in declared + normals]
     # `bcftools merge` keeps only its first file's lines, so the others may be tumours too.
-    if declared and len(others) == 1 and not normals and "##bcftools_merge" not in header:
-        normals = others
-    elif not (normals and len(samples) == 2):
+    is_merged = "##bcftools_merge" in header
+    if declared and len(others) == 1 and not normals and not is_merged:
+        normals, others = others, []
+    called_with = normals[:] if 1 in (len(declared), len(normals)) else []
+    if not (normals and len(samples) == 2):
         normals += [sample for sample in find_normals_by_name(samples) if sample in others]
     if len(samples) == 2 and not declared and not normals:
         normals = _infer_normal(samples, records, path)
@@ -69,14 +71,12 @@ def find_tumours(
         )
     found = []
     for tumour in tumours:
-        own = _pedigree_normals(header, tumour, normals)
-        if not declared:
+        own = _pedigree_normals(header, tumour, normals) or _named_alike(tumour, normals)
+        # A somatic caller takes one patient at a time.
+        if not own and tumour in declared and called_with:
+            own = called_with
+        elif not own and not (declared and is_merged):
             own = match_normals(tumour, tumours, normals)
-        elif not own:
-            own = _named_alike(tumour, normals)
-            # A somatic caller takes one patient at a time.
-            if not own and tumour in declared and 1 in (len(declared), len(normals)):
-                own = normals if len(declared) > 1 or len(tumours) == 1 else normals[:1]
         name = sample_name(header, own[0]) if own else None
         columns = tuple(map(samples.index, own))
         found.append(Tumour(sample_name(header, tumour), samples.index(tumour), name, columns))

@@ -20,13 +20,14 @@ MAX_BYTES = 64 * 2**30
 # Real tables shrink 5 to 40 times. The ratio gives a bomb away long before MAX_BYTES would.
 MAX_RATIO = 200
 RATIO_APPLIES_FROM = 256 * 2**20
-# A real row takes 5 bytes or more, however well it is packed, and short rows cost the most memory.
+# A real row takes several bytes, however well it is packed, and short rows cost the most memory.
 MAX_ROWS_PER_BYTE = 2
 ROWS_APPLY_FROM = 250_000
 # A spreadsheet may pad its export with this many empty rows.
 SHEET_ROWS = 2**20
 
 _BLOCK = 2**20
+_SAMPLE = 2**16
 _MAX_LAYERS = 3
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
@@ -35,14 +36,15 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzi
 @contextmanager
 def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
     """Yield the content of a plain, gzip, bgzip, bzip2, xz or one-file zip file."""
-    with ExitStack() as stack:
-        stream = file = stack.enter_context(_open(path))
-        for _ in range(_MAX_LAYERS):
-            inner = _unpack(stream, path, stack, on_disk=stream is file and file.seekable())
-            if inner is None:
-                break
-            stream = io.BufferedReader(_Unpacked(stack.enter_context(inner), file, path), _BLOCK)
-        yield io.BufferedReader(_Limited(stream, path, is_packed=stream is not file), _BLOCK)
+    with _open_layers(path) as stream:
+        head = stream.peek(_BLOCK)
+        # What starts like a bomb is held to the limits before any time is spent on its rows.
+        is_suspect = len(head) == _BLOCK and len(zlib.compress(head[-_SAMPLE:], 1)) < _SAMPLE / 50
+        if is_suspect and Path(path).is_file():
+            with _open_layers(path) as again:
+                while again.read(_BLOCK):
+                    pass
+        yield stream
 
 
 def is_workbook(path: StrPath) -> bool:
@@ -67,22 +69,35 @@ def check_size(unpacked: int, packed: int, path: StrPath, allowance: int | None 
         )
 
 
-def check_rows(rows: int, path: StrPath, allowance: int = ROWS_APPLY_FROM) -> None:
-    if (
-        rows > allowance
-        and Path(path).is_file()
-        and rows > MAX_ROWS_PER_BYTE * Path(path).stat().st_size
-    ):
-        raise UserError(
-            f"{path}: decompresses to more than the limit of {MAX_ROWS_PER_BYTE} rows for each of "
-            "its bytes, which no real table does. If you trust the file, unpack it yourself."
-        )
+def check_rows(rows: int, path: StrPath) -> None:
+    file = Path(path)
+    if rows > ROWS_APPLY_FROM and file.is_file() and rows > MAX_ROWS_PER_BYTE * file.stat().st_size:
+        raise _too_many_rows(path)
 
 
 def damaged(path: StrPath, error: object) -> UserError:
     return UserError(
         f"{path}: the archive is truncated or damaged ({error}). Download or copy it again."
     )
+
+
+def _too_many_rows(path: StrPath) -> UserError:
+    return UserError(
+        f"{path}: decompresses to more than the limit of {MAX_ROWS_PER_BYTE} rows for each of its "
+        "bytes, which no real table does. If you trust the file, unpack it yourself."
+    )
+
+
+@contextmanager
+def _open_layers(path: StrPath) -> Iterator[io.BufferedReader]:
+    with ExitStack() as stack:
+        stream = file = stack.enter_context(_open(path))
+        for _ in range(_MAX_LAYERS):
+            inner = _unpack(stream, path, stack, on_disk=stream is file and file.seekable())
+            if inner is None:
+                break
+            stream = io.BufferedReader(_Unpacked(stack.enter_context(inner), file, path), _BLOCK)
+        yield io.BufferedReader(_Limited(stream, file, path), _BLOCK)
 
 
 def _open(path: StrPath) -> io.BufferedReader:
@@ -175,8 +190,8 @@ class _Unpacked(io.RawIOBase):
 class _Limited(io.RawIOBase):
     """Refuses an endless line, or endless lines, before anybody tries to hold them in memory."""
 
-    def __init__(self, stream: io.BufferedReader, path: StrPath, is_packed: bool) -> None:
-        self._stream, self._path, self._is_packed = stream, path, is_packed
+    def __init__(self, stream: io.BufferedReader, file: io.BufferedReader, path: StrPath) -> None:
+        self._stream, self._file, self._path = stream, file, path
         self._size = self._line = self._lines = 0
 
     def readable(self) -> bool:
@@ -187,9 +202,10 @@ class _Limited(io.RawIOBase):
         buffer[: len(block)] = block
         self._size += len(block)
         check_size(self._size, self._size, self._path)
-        if self._is_packed:
+        if self._stream is not self._file and self._file.seekable():
             self._lines += block.count(b"\n") or block.count(b"\r")
-            check_rows(self._lines, self._path, SHEET_ROWS)
+            if self._lines > max(SHEET_ROWS, MAX_ROWS_PER_BYTE * self._file.tell()):
+                raise _too_many_rows(self._path)
         end = block.rfind(b"\n")
         end = max(end, block.rfind(b"\r", end + 1))
         self._line = self._line + len(block) if end < 0 else len(block) - end - 1
