@@ -6,7 +6,7 @@ from support.commands import ROOT
 
 PACKAGE = ROOT / "src/domain_hotspots"
 ORDER = [
-    *("_version", "_errors", "_job", "_output", "_tables", "_stats", "_config", "_sources"),
+    *("_version", "_errors", "_schemas", "_job", "_output", "_tables", "_stats", "_config", "_sources"),
     *("_download", "_demo", "_reference", "_reading", "_placing", "_counting", "_hotspots"),
     *("_calling", "_catalogue", "_report", "_paper", "_validation", "_cli"),
 ]

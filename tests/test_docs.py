@@ -3,12 +3,15 @@
 import doctest
 import re
 
-import pandas as pd
+import pyarrow.parquet as pq
 import pytest
+from pyarrow import csv
 from support.commands import ROOT
 
 from domain_hotspots._config.schema import load_schema
 from domain_hotspots._counting.fates import FATES
+from domain_hotspots._hotspots.flags import FLAGS
+from domain_hotspots._schemas import ANNOTATIONS, RESULTS, TEXT
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -27,10 +30,38 @@ def test_every_setting_is_described():
     assert keys - named_in("config/README.md") == set()
 
 
-def test_every_output_column_and_fate_is_described(demo_results):
-    tables = [pd.read_table(path) for path in demo_results.glob("*.tsv")]
-    tables += [pd.read_parquet(path) for path in demo_results.glob("*.parquet")]
-    assert set(FATES).union(*tables) - named_in("docs/outputs.md") == set()
+def test_the_tables_are_as_declared(demo_results):
+    files = [*demo_results.glob("*.tsv"), *demo_results.glob("*.parquet")]
+    files += demo_results.glob("reference/*.parquet")
+    assert {str(path.relative_to(demo_results)) for path in files} == set(RESULTS)
+    for name, table in RESULTS.items():
+        path, declared = demo_results / name, table.arrow()
+        if path.suffix == ".tsv":
+            types = csv.ConvertOptions(column_types=declared)
+            found = csv.read_csv(path, None, csv.ParseOptions("\t"), types)
+        else:
+            found = pq.read_table(path)
+        assert found.column_names == table.names, name
+        for field in table.fields:
+            cells = found[field.name].drop_null()
+            assert field.type == TEXT or cells.type == declared.field(field.name).type, field
+            assert field.base is None or min(cells.to_pylist(), default=1) >= field.base, field
+
+
+def test_the_manual_gives_each_declared_field_its_meaning():
+    page = (ROOT / "docs/outputs.md").read_text()
+    sections = dict(re.findall(r"(?ms)^## (\S+)\n(.*?)(?=^## |\Z)", page))
+    for name, table in (RESULTS | {"annotate": ANNOTATIONS}).items():
+        if name.startswith(("silent_", "cohort_")):
+            assert f"`{name}`" in page
+        elif not name.startswith("reference/"):
+            rows = [(field.name, field.meaning) for field in table.fields]
+            rows += FATES.items() if name == "fates.tsv" else []
+            assert re.findall(r"(?m)^\| `(\w+)` \| (.*) \|$", sections[name]) == rows
+
+
+def test_every_flag_is_described():
+    assert set(FLAGS) <= named_in("docs/catalogue.md")
 
 
 def test_the_python_example():

@@ -8,24 +8,18 @@ from domain_hotspots._catalogue.new_file import place_file
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._hotspots.support import COLUMN, RESIDUE, support_of
 from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._schemas import ANNOTATIONS
 
 logger = logging.getLogger(__name__)
 
-_ADDED = {
+_RENAMED = {
     "class": "mutation_class",
     "protein": "reference_protein",
     "residue": "reference_residue",
-    "domain": "domain",
-    "domain_name": "domain_name",
     "position": "column",
-    "hotspot": "hotspot",
-    "q_value": "q_value",
     "flags": "hotspot_flags",
     "count": "column_count",
-    "best_known": "best_known",
-    "best_known_count": "best_known_count",
     "fate": "placement",
-    "support": "support",
     "patients": "residue_count",
 }
 
@@ -37,7 +31,7 @@ def annotate(path: StrPath, results: Results, columns: dict[str, str]) -> pd.Dat
     found = _look_up(placed, results).sort_values(
         ["row", "support", "q_value", "residue"], kind="stable"
     )
-    added = found.drop_duplicates("row")[list(_ADDED)].rename(columns=_ADDED)
+    added = found.drop_duplicates("row").rename(columns=_RENAMED)[ANNOTATIONS.names]
     added = added.rename(columns=lambda name: f"{name}_added" if name in original else name)
     return pd.concat([original, added.reset_index(drop=True)], axis="columns")
 

@@ -11,12 +11,9 @@ import pandas as pd
 from domain_hotspots._catalogue.provenance import FORMAT_VERSION
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.tables import read_tsv
+from domain_hotspots._schemas import RESULTS, TEXT
 
-_TEXT = [
-    *("cohort", "patient", "domain", "domain_name", "gene", "protein", "ref_aa", "alignment"),
-    *("leading_residues", "cohorts", "changes", "flags", "also_numbered", "change"),
-    *("sample", "panel", "files", "fault", "flags_checked"),
-]
+_ALIGNMENT_TEXT = ["protein", "domain", "domain_name", "alignment", "description"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +29,9 @@ class Results:
 
     def table(self, name: str) -> pd.DataFrame:
         path = self.path(name)
-        return pd.read_parquet(path) if path.suffix == ".parquet" else read_tsv(path, _TEXT)
+        if path.suffix == ".parquet":
+            return pd.read_parquet(path)
+        return read_tsv(path, RESULTS[name].of_type(TEXT) if name in RESULTS else _ALIGNMENT_TEXT)
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
@@ -44,10 +43,6 @@ class Results:
     @property
     def settings(self) -> dict[str, Any]:
         return self.provenance["settings"]
-
-    def has(self, name: str) -> bool:
-        """A folder that version 0.1 wrote lacks the tables of residues."""
-        return (self.folder / name).is_file()
 
     @cached_property
     def protein_hotspots(self) -> pd.DataFrame:

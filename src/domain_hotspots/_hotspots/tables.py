@@ -14,6 +14,13 @@ from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.support import COLUMN, RESIDUE, support_of
+from domain_hotspots._schemas import (
+    COLUMN_TESTS,
+    HOTSPOT_PATIENTS,
+    HOTSPOT_RESIDUES,
+    HOTSPOTS,
+    PROTEIN_HOTSPOTS,
+)
 from domain_hotspots._stats.arrays import find
 
 _LEADING = 5
@@ -49,9 +56,8 @@ class Calls:
             also_numbered=_listed(rows["residue_index"], numbers, counted=False),
         )
         table = table.astype({"position": "Int64"}).fillna({"domain": "", "also_numbered": ""})
-        shown = ["gene", *RESIDUE, "ref_aa", "count", "expected", "lfdr", "q_value", *COLUMN]
         table = table.sort_values("log_odds", ascending=False, kind="stable", ignore_index=True)
-        return table[[*shown, "changes", "cohorts", "flags", "also_numbered"]]
+        return table[PROTEIN_HOTSPOTS.names]
 
     def hotspots(self) -> pd.DataFrame:
         called, members = self._called_columns, self._members
@@ -63,10 +69,7 @@ class Calls:
             genes=carried.groupby("column")["symbol"].nunique(),
             cohorts=_listed(carried["column"], carried["cohort"]),
         )
-        shown = ["domain", "domain_name", "position", "evidence", "count", "expected", "q_value"]
-        return table[[*shown, "leading_residues", "genes", "cohorts", "flags"]].reset_index(
-            drop=True
-        )
+        return table[HOTSPOTS.without("two_stage").names].reset_index(drop=True)
 
     def hotspot_residues(self) -> pd.DataFrame:
         members = self._members.reset_index(drop=True)
@@ -77,10 +80,7 @@ class Calls:
             rare=~members["called"],
             support=support_of(members, members[members["called"]], supporting),
         )
-        shown = ["domain", "domain_name", "position", "gene", *RESIDUE, "ref_aa", "count"]
-        return table[
-            [*shown, "expected", "p_value", "rare", "changes", "cohorts", "support", "flags"]
-        ]
+        return table[HOTSPOT_RESIDUES.names]
 
     def hotspot_patients(self) -> pd.DataFrame:
         """A row for each patient at a called residue, or in a called column."""
@@ -93,17 +93,16 @@ class Calls:
         table = residues.merge(rows, left_index=True, right_on="residue_index")
         table = table.astype({"cohort": "str", "patient": "str"})
         table = table.sort_values(["gene", *RESIDUE, "cohort", "patient"], ignore_index=True)
-        return table[["gene", *RESIDUE, "change", *COLUMN, "support", "cohort", "patient"]]
+        return table[HOTSPOT_PATIENTS.names]
 
     def positions(self) -> pd.DataFrame:
         """Every column's null, test and call."""
         columns = self.columns.reset_index(drop=True)
-        return columns[["count", "expected", "s", "theta", "phi"]].assign(
+        return columns.assign(
             p_value=np.exp(columns["log_p"]).clip(_LEAST_P),
             q_value=columns["q_value"].clip(_LEAST_P),
             hotspot=columns["evidence"].notna(),
-            column_support=columns["column_support"],
-        )
+        )[COLUMN_TESTS.names]
 
     @property
     def _proteome(self) -> Proteome:

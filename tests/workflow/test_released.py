@@ -1,0 +1,143 @@
+"""The two promises: programs written against a release, and what it stored, keep working."""
+
+import io
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+import yaml
+from support.commands import ROOT, cli, snakemake
+from support.tables import read_tsv
+
+from domain_hotspots._config.schema import load_schema
+from domain_hotspots._config.settings import complete_config
+
+RELEASE = "c6ad588"
+# Prints each public name's parameters and attributes, and each command's options.
+INTERFACE = """
+import inspect, json, click, domain_hotspots as package
+from domain_hotspots._cli import main
+found = {}
+for name in package.__all__:
+    value = getattr(package, name)
+    found[name] = [each for each in dir(value) if each[0] != "_"]
+    if callable(value) and name != "UserError":
+        parameters = enumerate(inspect.signature(value).parameters.values())
+        found[name] += [f"{n * (p.kind != p.KEYWORD_ONLY)} {p.name} {p.default!r}" for n, p in parameters]
+context = click.Context(main)
+for name in main.list_commands(context):
+    found["command " + name] = [o for p in main.get_command(context, name).params for o in p.opts]
+print(json.dumps(found))
+"""
+
+
+@pytest.fixture(scope="module")
+def release(require, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    require(archive.returncode == 0, "needs the repository's history")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def python_of(checkout, *args, cwd=None):
+    env = {
+        "PYTHONPATH": str(checkout / "src"),
+        "PATH": "/usr/bin:/bin",
+        "HOME": str(cwd or checkout),
+    }
+    done = subprocess.run([sys.executable, *args], cwd=cwd, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def stored(release, demo_results, tmp_path_factory):
+    """A project that the release ran: a config, a sheet, a cache and a results folder."""
+    folder = tmp_path_factory.mktemp("stored")
+    shutil.copytree(demo_results / "synthetic-input", folder / "data")
+    (folder / "sheet.tsv").write_text("cohort\tsource\nskin\tdata/synthetic_skin.maf\n")
+    names = {"proteome": "fasta", "genes": "tsv", "profiles": "hmm", "clans": "tsv"}
+    reference = {name: f"data/{name}.{ending}" for name, ending in names.items()}
+    (folder / "my.yaml").write_text(json.dumps({"cohorts": "sheet.tsv", "reference": reference}))
+    options = ["--configfile", "my.yaml", "--set-scatter", "profiles=1", "domains=1", "cohorts=1"]
+    python_of(release, "-m", "domain_hotspots", "run", *options, "--cores", "2", cwd=folder)
+    return folder
+
+
+def columns_by_file(results):
+    """Every file for people or for `annotate`, with its columns if it is a table."""
+    readers = {
+        ".tsv": lambda path: read_tsv(path).columns,
+        ".parquet": lambda path: pq.read_schema(path).names,
+    }
+    files = [path for path in results.rglob("*") if path.is_file() and path.name[0] != "."]
+    return {
+        name: list(readers[path.suffix](path)) if path.suffix in readers else []
+        for path in files
+        if not (name := str(path.relative_to(results))).startswith(("work/", "logs/"))
+    }
+
+
+def test_its_results_open_in_annotate(release, stored):
+    command = ["annotate", "data/synthetic_skin.maf", "--results", "results/sheet"]
+    then = pd.read_table(
+        io.StringIO(python_of(release, "-m", "domain_hotspots", *command, cwd=stored))
+    )
+    done = cli(*command, cwd=stored)
+    now = pd.read_table(io.StringIO(done.stdout))
+    assert now.columns[: len(then.columns)].equals(then.columns)
+    pd.testing.assert_frame_equal(now[then.columns.drop("hotspot")], then.drop(columns="hotspot"))
+    famous = now.query("Hugo_Symbol == 'SYNK1' and column == 157")
+    assert (set(famous["support"]), set(famous["hotspot"])) == ({"own"}, {True})
+    assert now.query("placement == 'outside_domain'")["hotspot"].isna().all()
+    assert "Run it again" in done.stderr
+
+
+def test_its_results_rerun_with_no_file_or_column_lost(stored, tmp_path):
+    project = shutil.copytree(stored, tmp_path / "project", symlinks=True)
+    before = columns_by_file(project / "results/sheet")
+    options = ["--configfile", "my.yaml", "--set-scatter", "profiles=1", "domains=1", "cohorts=1"]
+    cli("run", *options, "--cores", "2", cwd=project)
+    after = columns_by_file(project / "results/sheet")
+    assert "protein_hotspots.tsv" in after.keys() - before.keys()
+    for name, columns in before.items():
+        assert [column for column in after[name] if column in columns] == columns, name
+
+
+def test_its_python_names_and_commands_are_all_there(release):
+    then, now = (json.loads(python_of(each, "-c", INTERFACE)) for each in (release, ROOT))
+    assert {"call_counts", "command run"} <= then.keys()
+    for name, parts in then.items():
+        assert set(parts) <= set(now[name]), name
+
+
+def test_its_config_keys_and_presets_are_accepted(release):
+    then, now = (
+        load_schema("config", lambda file, root=root: root / "workflow/schemas" / file)
+        for root in (release, ROOT)
+    )
+
+    def keys(schema, prefix=""):
+        for key, section in schema.get("properties", {}).items():
+            yield prefix + key
+            yield from keys(section, f"{prefix}{key}.")
+
+    assert set(keys(then)) <= set(keys(now))
+    defaults = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    for path in release.glob("config/*.yaml"):
+        given = yaml.safe_load(path.read_text())
+        assert complete_config(given, defaults, now).keys() >= given.keys()
+
+
+def test_its_targets_are_planned(tmp_path):
+    done = snakemake("all", "download", "paper", "simulation", "validation", "-n", cwd=tmp_path)
+    planned = set(re.findall(r"(?m)^(\w+) +\d+$", done.stdout + done.stderr))
+    assert {"all", "paper", "simulation", "validation"} <= planned
