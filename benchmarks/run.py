@@ -26,8 +26,8 @@ import yaml
 from human_reference import serve_human
 from support.server import Services
 
-from domain_hotspots._calling.two_stage import call_domains
 from domain_hotspots._reference.proteome import read_proteome
+from domain_hotspots._two_stage.domains import call_domains
 
 SHARED = Path("../shared")
 FIREHOSE = sorted((SHARED / "cohorts/firehose").glob("*.gz"))

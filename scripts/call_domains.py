@@ -1,5 +1,5 @@
-from domain_hotspots._calling.shard import call_shard
 from domain_hotspots._job import job
+from domain_hotspots._two_stage.domains import call_shard
 
 with job(snakemake.log[0]):
     call_shard(

@@ -1,5 +1,5 @@
 from domain_hotspots._job import job
-from domain_hotspots._paper.application import write_application
+from domain_hotspots._two_stage.paper import write_application
 
 with job(snakemake.log[0]):
     write_application(

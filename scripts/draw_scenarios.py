@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from domain_hotspots._job import job
-from domain_hotspots._paper.figures import draw_scenarios
-from domain_hotspots._paper.scenarios import Study
+from domain_hotspots._two_stage.paper import draw_scenarios
+from domain_hotspots._two_stage.scenarios import Study
 
 with job(snakemake.log[0]):
     folder = Path(snakemake.output.figures[0]).parent

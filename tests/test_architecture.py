@@ -8,7 +8,7 @@ PACKAGE = ROOT / "src/domain_hotspots"
 ORDER = [
     *("_version", "_errors", "_job", "_output", "_tables", "_stats", "_config", "_sources"),
     *("_download", "_demo", "_reference", "_reading", "_placing", "_counting", "_hotspots"),
-    *("_calling", "_catalogue", "_report", "_paper", "_validation", "_cli"),
+    *("_two_stage", "_catalogue", "_report", "_validation", "_cli"),
 ]
 
 

@@ -21,14 +21,14 @@ __all__ = [
 
 _MODULES = {
     **dict.fromkeys(["GP", "ZIGP", "ZIP", "Poisson"], "_stats.distributions"),
-    **dict.fromkeys(["CallResult", "call_counts"], "_stats.counts"),
+    **dict.fromkeys(["CallResult", "call_counts"], "_two_stage.procedures"),
     **dict.fromkeys(["Hotspots", "call_hotspots"], "_hotspots.caller"),
 }
 
 if TYPE_CHECKING:
     from domain_hotspots._hotspots.caller import Hotspots, call_hotspots
-    from domain_hotspots._stats.counts import CallResult, call_counts
     from domain_hotspots._stats.distributions import GP, ZIGP, ZIP, Poisson
+    from domain_hotspots._two_stage.procedures import CallResult, call_counts
 else:
     # The Snakefile and every job import this file, so NumPy is loaded only on first use.
     def __getattr__(name: str) -> object:

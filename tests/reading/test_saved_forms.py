@@ -11,11 +11,11 @@ import pytest
 from support.mutations import tsv
 
 from domain_hotspots import UserError
-from domain_hotspots._calling.counts_table import read_counts
 from domain_hotspots._reading.files import read_file
 from domain_hotspots._tables import unpacking
 from domain_hotspots._tables.records import read_records
 from domain_hotspots._tables.workbook import sheets_as_text
+from domain_hotspots._two_stage.counts_table import read_counts
 
 MAF = [
     ["Hugo_Symbol", "Tumor_Sample_Barcode", "Variant_Classification", "HGVSp_Short"],

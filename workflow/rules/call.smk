@@ -78,6 +78,6 @@ rule call_domains:
         runtime=growing(15),
     params:
         two_stage=config["two_stage"],
-        code=fingerprint("_calling.shard"),
+        code=fingerprint("_two_stage.domains"),
     script:
         "../../scripts/call_domains.py"

@@ -1,4 +1,4 @@
-from domain_hotspots._paper.scenarios import PAPER_SCENARIOS, Study
+from domain_hotspots._two_stage.scenarios import PAPER_SCENARIOS, Study
 
 try:
     STUDY = Study.from_settings(config["simulation"])
@@ -28,7 +28,7 @@ rule simulate_scenario:
             **config["simulation"],
             "scenarios": [SCENARIOS[wildcards.scenario]],
         },
-        code=fingerprint("_paper.simulation"),
+        code=fingerprint("_two_stage.simulation"),
     script:
         "../../scripts/simulate_scenario.py"
 
@@ -48,7 +48,7 @@ rule merge_scenarios:
     params:
         # Their order is the table's, and a change of order alone is no change of input.
         scenarios=list(SCENARIOS),
-        code=fingerprint("_paper.simulation"),
+        code=fingerprint("_two_stage.simulation"),
     script:
         "../../scripts/merge_scenarios.py"
 
@@ -65,7 +65,7 @@ rule draw_scenarios:
         runtime=growing(5),
     params:
         settings=config["simulation"],
-        code=fingerprint("_paper.figures"),
+        code=fingerprint("_two_stage.paper"),
     script:
         "../../scripts/draw_scenarios.py"
 
@@ -87,7 +87,7 @@ rule compare_methods:
     params:
         settings={key: config["paper"][key] for key in ("estimator", "start", "alpha")},
         synthetic="cohorts" not in config and "counts" not in config["paper"],
-        code=fingerprint("_paper.application"),
+        code=fingerprint("_two_stage.paper"),
     script:
         "../../scripts/compare_methods.py"
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from domain_hotspots._stats.method import ESTIMATORS, STARTS, Method
+from domain_hotspots._two_stage.method import ESTIMATORS, STARTS, Method
 
 
 class Cutoff(click.ParamType[str | int]):

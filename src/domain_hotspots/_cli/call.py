@@ -7,7 +7,7 @@ import click
 
 from domain_hotspots._cli._method import Cutoff, alpha_option, estimator_option, start_option
 from domain_hotspots._errors import UserError
-from domain_hotspots._stats.method import MODELS, Method
+from domain_hotspots._two_stage.method import MODELS, Method
 
 logger = logging.getLogger(__name__)
 
@@ -41,10 +41,10 @@ def command(counts: Path, positions: Path | None, **settings: Any) -> None:
     included. Prints one row per domain: its fitted null, and how many positions each procedure
     calls.
     """
-    from domain_hotspots._calling.counts_table import read_counts
-    from domain_hotspots._calling.two_stage import call_domains
     from domain_hotspots._output.tables import print_tsv, write_tsv
-    from domain_hotspots._stats.procedures import OK, STATUSES
+    from domain_hotspots._two_stage.counts_table import read_counts
+    from domain_hotspots._two_stage.domains import call_domains
+    from domain_hotspots._two_stage.procedures import OK, STATUSES
 
     Method(**settings)  # A bad setting is refused before a long table is read.
     if positions and positions.exists() and positions.samefile(counts):

@@ -6,8 +6,8 @@ import click
 
 from domain_hotspots._cli._method import Cutoff, alpha_option, estimator_option, start_option
 from domain_hotspots._errors import UserError
-from domain_hotspots._paper.scenarios import NON_NULLS, Study
-from domain_hotspots._stats.method import MODELS
+from domain_hotspots._two_stage.method import MODELS
+from domain_hotspots._two_stage.scenarios import NON_NULLS, Study
 
 _POSITIVE = click.IntRange(min=1)
 
@@ -65,7 +65,7 @@ def command(cores: int, figures: Path | None, **settings: Any) -> None:
     rate, for each scenario, cut-off, model and procedure. The whole study takes some minutes.
     """
     from domain_hotspots._output.tables import print_tsv
-    from domain_hotspots._paper.simulation import simulate
+    from domain_hotspots._two_stage.simulation import simulate
 
     stated = {key: settings.pop(key) for key in ("eta", "lambda", "theta", "pi0")}
     if own := {key: value for key, value in stated.items() if value is not None}:
@@ -75,7 +75,7 @@ def command(cores: int, figures: Path | None, **settings: Any) -> None:
     study = Study.from_settings(settings)
 
     if figures:
-        from domain_hotspots._paper.figures import draw_scenarios
+        from domain_hotspots._two_stage.paper import draw_scenarios
 
         draw_scenarios(study, figures)
     print_tsv(simulate(study, cores), sys.stdout)

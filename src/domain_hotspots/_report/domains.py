@@ -8,7 +8,7 @@ import pandas as pd
 
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._report.datasets import Chart, datasets_by, spaced
-from domain_hotspots._stats.nulls import zigp_logpmf
+from domain_hotspots._stats.gp import zigp_logpmf
 
 _LABELS = 10
 _NULL_POINTS = 200

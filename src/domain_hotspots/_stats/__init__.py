@@ -1,1 +1,1 @@
-"""Statistics: arrays in, frozen results out. Nothing here knows of files or genes."""
+"""Distributions and array helpers. Nothing here knows of files or genes."""

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._stats.arrays import Bools, Floats
-from domain_hotspots._stats.gp import gp_logcdf
-from domain_hotspots._stats.nulls import zigp_logpmf, zigp_logsf
+from domain_hotspots._stats.gp import gp_logcdf, zigp_logpmf, zigp_logsf
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
-"""The generalised Poisson distribution of Consul and Jain, as broadcasting functions.
+"""The generalised Poisson distribution of Consul and Jain, plain and zero-inflated.
 
     P(X = k) = lam (lam + theta k)^(k - 1) exp(-lam - theta k) / k!
 
 Callers see to it that k is whole, lam > 0 and 0 <= theta < 1. With theta = 0 it is the Poisson
-distribution. Each element's value is the same whatever else is in the array.
+distribution. Arguments broadcast, and each element's value is the same whatever else is there.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from domain_hotspots._stats.arrays import Floats
+from domain_hotspots._stats.arrays import Floats, Ints
+
+Parameter = float | Floats
 
 _ELEMENTS_AT_ONCE = 8192
 _LOG_NEGLIGIBLE = -37.0
@@ -36,6 +38,18 @@ def gp_logsf(k: ArrayLike, lam: ArrayLike, theta: ArrayLike) -> Floats:
 def gp_logcdf(k: ArrayLike, lam: ArrayLike, theta: ArrayLike) -> Floats:
     """log P(X <= k)."""
     return _in_pieces(_logcdf, k, lam, theta)
+
+
+def zigp_logpmf(k: Ints | Floats, eta: Parameter, lam: Parameter, theta: Parameter) -> Floats:
+    """log P(X = k), where X is 0 with probability eta, and is otherwise GP."""
+    sampled = np.log1p(-eta) + gp_logpmf(k, lam, theta)
+    with np.errstate(divide="ignore"):
+        return np.where(k == 0, np.logaddexp(np.log(eta), sampled), sampled)
+
+
+def zigp_logsf(k: Ints | Floats, eta: Parameter, lam: Parameter, theta: Parameter) -> Floats:
+    """log P(X > k), for the same X."""
+    return np.where(k < 0, 0.0, np.log1p(-eta) + gp_logsf(k, lam, theta))
 
 
 def _in_pieces(function: Callable[[Floats, Floats, Floats], Floats], *args: ArrayLike) -> Floats:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.stats import false_discovery_control, poisson
 
-from domain_hotspots._calling.two_stage import call_domains
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._hotspots.caller import call, fit, flag, mutation_sets
 from domain_hotspots._hotspots.flags import FLAGS
@@ -15,6 +14,7 @@ from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.residues import ALL_RELATIVES, Relatives
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_tsv
+from domain_hotspots._two_stage.domains import call_domains
 from domain_hotspots._validation.known import read_known
 
 _COLUMN = ["domain", "position"]

@@ -13,11 +13,11 @@ from tqdm import tqdm
 
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_tsv
-from domain_hotspots._paper.scenarios import Scenario, Study
 from domain_hotspots._stats.arrays import Bools, Ints
 from domain_hotspots._stats.distributions import ZIGP
-from domain_hotspots._stats.method import PROCEDURES, Method
-from domain_hotspots._stats.procedures import OK, fit_and_call
+from domain_hotspots._two_stage.method import PROCEDURES, Method
+from domain_hotspots._two_stage.procedures import OK, fit_and_call
+from domain_hotspots._two_stage.scenarios import Scenario, Study
 
 _POSITIONS_AT_ONCE = 250_000
 _MEASURES = ["R", "FDR", "TPR"]

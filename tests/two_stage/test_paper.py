@@ -8,8 +8,8 @@ import pytest
 from support.commands import cli, snakemake
 
 from domain_hotspots import call_counts
-from domain_hotspots._paper.scenarios import PAPER_SCENARIOS, Study
-from domain_hotspots._paper.simulation import simulate
+from domain_hotspots._two_stage.scenarios import PAPER_SCENARIOS, Study
+from domain_hotspots._two_stage.simulation import simulate
 
 KEY = ["domain", "model", "cutoff_rule"]
 PNG = b"\x89PNG"

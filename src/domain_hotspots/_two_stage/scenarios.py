@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._stats.method import CUTOFF_RULES, MAX_CUTOFF, MODELS, Method
+from domain_hotspots._two_stage.method import CUTOFF_RULES, MAX_CUTOFF, MODELS, Method
 
 NON_NULLS = ("geometric", "binomial")
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._stats.method import MAX_COUNT
 from domain_hotspots._tables.records import Record, read_records
+from domain_hotspots._two_stage.method import MAX_COUNT
 
 logger = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 from domain_hotspots import ZIGP, UserError, call_counts
-from domain_hotspots._stats import counts as counts_module
 from domain_hotspots._stats import distributions
-from domain_hotspots._stats.method import ESTIMATORS, MODELS
+from domain_hotspots._two_stage import procedures
+from domain_hotspots._two_stage.method import ESTIMATORS, MODELS
 
 COUNTS = st.lists(st.integers(0, 4) | st.integers(0, 40), min_size=1, max_size=60)
 METHODS = st.fixed_dictionaries(
@@ -103,7 +103,7 @@ def test_a_bad_count_is_refused_by_its_index(bad):
         call_counts([0, 1, bad])
 
 
-@pytest.mark.parametrize("module", [counts_module, distributions])
+@pytest.mark.parametrize("module", [procedures, distributions])
 def test_the_examples_in_the_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert (failed, attempted > 0) == (0, True)

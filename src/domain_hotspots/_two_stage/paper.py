@@ -1,7 +1,10 @@
-"""The paper's histograms: Figures 1 to 5 of simulated counts, and Figure 6 of real ones."""
+"""The paper's exhibits: Tables 8 and 9 and Figure 6 for any counts, and Figures 1 to 5."""
 
 import math
+from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +13,48 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from domain_hotspots._output.atomic import StrPath, atomic
-from domain_hotspots._paper.scenarios import Study
-from domain_hotspots._paper.simulation import draw
+from domain_hotspots._output.tables import write_tsv
 from domain_hotspots._stats.arrays import Bools, Ints
+from domain_hotspots._two_stage.counts_table import read_counts
+from domain_hotspots._two_stage.domains import call_domains
+from domain_hotspots._two_stage.method import CUTOFF_RULES, MODELS
+from domain_hotspots._two_stage.scenarios import Study
+from domain_hotspots._two_stage.simulation import draw
 
 _MOST_BARS = 250
 _MOST_DOMAINS = 12
 _GREY, _ORANGE = "#8c96a0", "#d55e00"
+
+
+_KEY = ["domain", "model", "cutoff_rule"]
+_ESTIMATES = ["N", "K", "eta", "lambda", "theta", "pi0", "C", "D", "status", "converged"]
+_REJECTIONS = ["one_stage", "two_stage", "storey", "status"]
+
+
+def compare_methods(counts: pd.DataFrame, **settings: Any) -> pd.DataFrame:
+    """The rows of domains.tsv for every model and both cut-off rules, in the paper's order."""
+    tables = [
+        call_domains(counts, model=model, cutoff=rule, **settings)[0]
+        for model, rule in product(MODELS, CUTOFF_RULES)
+    ]
+    return pd.concat(tables).sort_values("domain", kind="stable", ignore_index=True)
+
+
+def write_application(
+    counts_file: StrPath,
+    settings: Mapping[str, Any],
+    *,
+    synthetic: bool,
+    table_8: StrPath,
+    table_9: StrPath,
+    figure_6: StrPath,
+) -> None:
+    counts = read_counts(counts_file)
+    fits = compare_methods(counts, **settings)
+    write_tsv(fits[_KEY + _ESTIMATES], table_8)
+    write_tsv(fits[_KEY + _REJECTIONS], table_9)
+    _, positions = call_domains(counts, model="zigp", cutoff="c1", **settings)
+    draw_domains(positions, "Synthetic demo" if synthetic else Path(counts_file).name, figure_6)
 
 
 def draw_scenarios(study: Study, folder: StrPath) -> None:

@@ -1,12 +1,16 @@
-"""The paper's procedures on a table of counts."""
+"""The procedures on a table of counts, and the job that runs them for a shard of its domains."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._stats.method import Method
-from domain_hotspots._stats.procedures import OK, fit_and_call
+from domain_hotspots._job import shard_of
+from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._output.tables import write_parquet
+from domain_hotspots._two_stage.method import Method
+from domain_hotspots._two_stage.procedures import OK, fit_and_call
 
 _STAGES = pd.CategoricalDtype(["lfdr", "screening"])
 
@@ -57,3 +61,18 @@ def call_domains(counts: pd.DataFrame, **settings: Any) -> tuple[pd.DataFrame, p
         stage=pd.Categorical.from_codes(stage, dtype=_STAGES),
     )
     return domains, positions
+
+
+def call_shard(
+    counts: StrPath,
+    shard: str,
+    two_stage: Mapping[str, Any],
+    *,
+    domains: StrPath,
+    positions: StrPath,
+) -> None:
+    columns = pd.read_parquet(counts)
+    own = columns["domain"].isin(columns["domain"].cat.categories[shard_of(shard)])
+    fits, calls = call_domains(columns[own], **two_stage)
+    write_parquet(fits, domains)
+    write_parquet(calls.assign(column=calls.index), positions)

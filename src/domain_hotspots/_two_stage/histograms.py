@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from domain_hotspots._stats.arrays import Bools, Ints, Ragged
-from domain_hotspots._stats.method import MAX_CUTOFF
+from domain_hotspots._two_stage.method import MAX_CUTOFF
 
 
 @dataclass(frozen=True)

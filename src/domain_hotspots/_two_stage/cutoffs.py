@@ -7,11 +7,9 @@ from scipy.special import xlog1py, xlogy
 
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches
 from domain_hotspots._stats.gp import gp_logpmf
-from domain_hotspots._stats.histograms import Histograms
-from domain_hotspots._stats.method import Method
-from domain_hotspots._stats.mle import fit_mle
-from domain_hotspots._stats.nulls import Nulls
-from domain_hotspots._stats.published import fit_published
+from domain_hotspots._two_stage.estimators import Nulls, fit_mle, fit_published
+from domain_hotspots._two_stage.histograms import Histograms
+from domain_hotspots._two_stage.method import Method
 
 # Deep in a run of counts that no position has, the fit barely changes from one cut-off to the next.
 _GAP_REACH = 24

@@ -1,1 +1,0 @@
-"""From counts per domain column to calls."""

@@ -1,1 +1,0 @@
-"""The paper's studies: its simulations, and its tables and figure for real counts."""

@@ -1,0 +1,1 @@
+"""The procedure of Gauran et al., and its studies. Equation numbers are the paper's."""
