@@ -63,12 +63,12 @@ class Annotator:
         if self.name == "VEP" and len(record.alleles) > 2 and _is_anchored(record.alleles):
             spellings = spellings[1:]
         if len(record.alleles) == 2:
-            spellings.append(trimmed(ref, alt)[1])
             is_another_base = len(ref) == len(alt) == 1 and names <= set("ACGT")
             if len(names) == 1 and not is_another_base:
                 return min(names)
             if any(map(str.isdecimal, names)):
                 return None  # The numbers are those of the record before it was split.
+            spellings.append(trimmed(ref, alt)[1])
         return next((name for name in (str(allele), *spellings) if name in names), None)
 
 

@@ -1,6 +1,7 @@
 """Reading one mutation file, whatever its dialect."""
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -29,6 +30,8 @@ from domain_hotspots._tables.table import Table, find_column, fold, show_names
 from domain_hotspots._tables.unpacking import check_rows
 
 logger = logging.getLogger(__name__)
+
+_PLURAL = re.compile(r"(?i)(samples|tumou?rs|patients|cases|ids|names|barcodes|list)$")
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,7 @@ def _read_table(
         logger.warning("%s: has no column for the gene, so its coordinates are read.", path)
     rows = _join(read_rows(table, layout, settings, extra, path), path)
     named = layout.places.get("sample") or layout.places.get("patient")
-    is_plural = bool(named and fold(table.names[named[0]]).endswith(("s", "list")))
+    is_plural = bool(named and _PLURAL.search(table.names[named[0]]))
     rows = split_sample_lists(rows, is_plural, path)
     if layout.dialect.name == "VEP":
         rows = pair_individuals(rows)
@@ -132,8 +135,8 @@ def _needs_change(layout: Layout, path: StrPath) -> UserError:
     )
     return UserError(
         f"{path}: missing column for the {what}. Annotate the file, name its column with "
-        "`reading.columns`, or set `reference.genome` and `reference.annotation` to have its "
-        "coordinates translated."
+        "`reading.columns`, or make the run with `reference: human` (or `reference.genome` and "
+        "`reference.annotation`) to have its coordinates translated."
     )
 
 

@@ -10,6 +10,8 @@ FIXED_COLUMNS = 8
 _STATUS_CODES = {"0": "wildtype", "1": "germline", "2": "somatic", "3": "LOH"}
 # These stand for no allele of their own: an overlapping deletion, and a gVCF's "any other".
 _PLACEHOLDERS = {".", "*", "<*>", "<X>", "<NON_REF>"}
+_INFO = re.compile("([^;=]+)=?([^;]*)")
+_COUNTS = re.compile("[0-9]{1,9}(,[0-9]{1,9})*")
 _ALLELE_NUMBER = re.compile("[0-9]{1,9}")
 _FRACTION_KEYS = ("AF", "VAF", "FA", "FREQ", "VF", "PM")
 
@@ -22,7 +24,7 @@ class Record:
     def __init__(self, cells: Sequence[str]) -> None:
         self.cells = cells
         self.alleles = [cells[3].upper(), *cells[4].upper().split(",")]
-        self.info = dict(item.partition("=")[::2] for item in cells[7].split(";"))
+        self.info = dict(_INFO.findall(cells[7]))
         self.keys = cells[FIXED_COLUMNS].split(":") if len(cells) > FIXED_COLUMNS else []
 
     def variants(self) -> list[int]:
@@ -236,5 +238,5 @@ def _ways_to_count(fields: dict[str, str], alleles: list[str]) -> Iterator[list[
 
 
 def _numbers(text: str | None) -> list[int]:
-    parts = text.replace("%2C", ",").split(",") if text else []
-    return list(map(int, parts)) if all(n.isdecimal() and len(n) < 10 for n in parts) else []
+    text = (text or "").replace("%2C", ",")
+    return list(map(int, text.split(","))) if _COUNTS.fullmatch(text) else []
