@@ -24,7 +24,7 @@ _EFFECT = ["gene", "class", "ref_aa", "position", "transcript", "protein_length"
 def keep_one_transcript(rows: pa.Table, is_declared: bool) -> pa.Table:
     """Let one row stand for each mutation, so that it cannot count on two residues.
 
-    Unless the dialect declares such rows, only a gene's rows at one site that name
+    Unless the dialect declares such rows, only a gene's rows at one locus that name
     different transcripts are taken for them. Plain repeats are left for counting to settle.
     """
     if not is_declared and is_empty(rows["transcript"]):
@@ -61,5 +61,5 @@ def _candidates(rows: pa.Table, is_declared: bool) -> Indices:
         return np.flatnonzero(to_numpy(usable))
     places = np.flatnonzero(to_numpy(pc.and_(usable, rows["transcript"].is_valid())))
     # Few rows share even a sample and a start, and the rest need no closer look.
-    sites = group_numbers(rows["sample"].take(places), rows["start"].take(places))
-    return places[np.bincount(sites)[sites] > 1]
+    loci = group_numbers(rows["sample"].take(places), rows["start"].take(places))
+    return places[np.bincount(loci)[loci] > 1]
