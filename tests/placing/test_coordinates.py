@@ -158,7 +158,7 @@ def test_a_header_decides_between_builds_that_fit_alike(spliced, caplog):
     [
         (WRONG, [], "3 of 3 reference bases differ from GRCh37, and none lies in .* GRCh38"),
         (WRONG[:1], [], "1 of 1 reference bases differ from GRCh37"),
-        (WRONG, ["##reference=hg19.fa"], "says that it is on GRCh37, but 3 of 3"),
+        (WRONG[:2], ["##reference=hg19.fa"], "says that it is on GRCh37, but 2 of 2"),
     ],
 )
 def test_a_file_that_fits_neither_build_stops(spliced, rows, header, cause):

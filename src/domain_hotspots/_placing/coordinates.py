@@ -8,11 +8,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from Bio.Seq import complement, translate
+from numpy.typing import NDArray
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._job import INFERRED
@@ -20,6 +22,7 @@ from domain_hotspots._placing.arrays import Ints, codes, firsts, group
 from domain_hotspots._placing.fates import FATE_CODES, Fate
 from domain_hotspots._reading.classes import MutationClass
 from domain_hotspots._reference.annotation import Transcript
+from domain_hotspots._reference.coding import BASES, base_numbers
 from domain_hotspots._reference.genome import UNKNOWN_BASE, Assembly
 from domain_hotspots._reference.names import fold_chromosome
 from domain_hotspots._reference.translations import Translation, as_table
@@ -33,7 +36,8 @@ _HUMAN_BUILD = re.compile(r"(?i)GRCh3[78]$|.*(hg1[678]|(NCBI|b)3[456]|^3[456]$|C
 # On the wrong build three bases in four differ, and the fourth matches by chance.
 _WRONG_BUILD_SHARE, _WRONG_BUILD_ROWS = 0.25, 3
 _BEYOND_ANY_CHROMOSOME = 2**31 - 2**20
-_VERTEBRATE_MITOCHONDRIAL = 2
+# NCBI's numbers for the genetic codes.
+_STANDARD, _MITOCHONDRIAL = 1, 2
 # As PLINK and COSMIC number them.
 _HUMAN_NUMBERS = {"23": "X", "24": "Y"}
 
@@ -111,7 +115,8 @@ class _File(NamedTuple):
         if not self.tallies or any(tally.is_refuted for tally in self.tallies.values()):
             return True
         mismatches = sum(tally.mismatches for tally in self.tallies.values())
-        is_telling = len(self.tallies) > 1 and (mismatches > 1 or is_alone)
+        is_spliced = not any(assembly.knows_introns for assembly in self.tallies)
+        is_telling = is_spliced and (mismatches > 1 or is_alone)
         return is_telling and 2 * mismatches >= self.rows
 
 
@@ -134,16 +139,20 @@ class Translator:
         translations: dict[Translation, None] = {}
         for line, row, near in zip(sound, rows, _nearby(table.take(sound), rows), strict=True):
             assembly = self._assemblies[chosen[line]]
+            holders = assembly.annotation.coding_at(row.chromosome, row.start, row.end)
+            # A transcript that makes the very reference protein spares trying its gene's others.
+            exact = {t.gene: t for t in reversed(holders) if protein_of(assembly, t) in proteome}
             found = {
                 each: effect
-                for each in assembly.annotation.coding_at(row.chromosome, row.start, row.end)
-                if (effect := _effect_on(each, assembly.coding_sequence(each), row.new_bases, near))
+                for each in holders
+                if exact.get(each.gene, each) is each
+                and (
+                    effect := _effect_on(each, assembly.coding_sequence(each), row.new_bases, near)
+                )
             }
-            # A transcript that makes the very reference protein spares aligning its gene's others.
-            exact = {t.gene: t for t in reversed(found) if protein_of(assembly, t) in proteome}
-            for each in (t for t in found if exact.get(t.gene, t) is t):
+            for each, effect in found.items():
                 lines.append(line)
-                effects.append((each.gene, each.gene_id, each.name, *found[each]))
+                effects.append((each.gene, each.gene_id, each.name, *effect))
                 translations[Translation(each.name, each.gene_id, protein_of(assembly, each))] = (
                     None
                 )
@@ -314,9 +323,18 @@ def _nearby(table: pd.DataFrame, rows: list[Variant]) -> list[dict[int, str]]:
 
 
 def _translate(bases: str, transcript: Transcript) -> str:
-    """Whole codons only. One that lacks a base is X."""
-    code = _VERTEBRATE_MITOCHONDRIAL if transcript.chromosome == "MT" else 1
-    return translate(bases[: len(bases) // 3 * 3].replace(UNKNOWN_BASE, "N"), code)
+    """Whole codons only. One with an unknown base is X."""
+    codons = np.minimum(base_numbers(bases[: len(bases) // 3 * 3]), 4).reshape(-1, 3)
+    code = _genetic_code(_MITOCHONDRIAL if transcript.chromosome == "MT" else _STANDARD)
+    return str(code[codons[:, 0], codons[:, 1], codons[:, 2]].tobytes().decode())
+
+
+@cache
+def _genetic_code(table: int) -> NDArray[np.bytes_]:
+    """Indexed by three base numbers. Biopython takes minutes to translate a whole annotation."""
+    codons = map("".join, product(BASES + "N", repeat=3))
+    letters = ["X" if "N" in codon else translate(codon, table) for codon in codons]
+    return np.array(letters, "S1").reshape(5, 5, 5)
 
 
 def _effect_on(

@@ -19,7 +19,7 @@ _GENE = re.compile(r'\b(gene_id|gene_name|gene) "([^"]+)"')
 # GENCODE marks the Y copies of the pseudoautosomal genes with an R up to release 24, then a suffix.
 _Y_COPY = re.compile(r"(?<=^ENS[GT])R(?=\d)|_PAR_Y$")
 _LAST_RELEASE_ON_GRCH37 = 19
-_BIN_BITS = 14
+_BIN_BITS = 12
 
 
 @dataclass(eq=False, slots=True)
@@ -55,23 +55,24 @@ class Transcript:
 
 class Annotation:
     def __init__(self, transcripts: list[Transcript]) -> None:
-        self._bins: dict[tuple[str, int], dict[Transcript, None]] = defaultdict(dict)
+        self._bins: dict[tuple[str, int], list[tuple[int, int, Transcript]]] = defaultdict(list)
         spans = defaultdict(list)
         for transcript in transcripts:
             spans[transcript.chromosome] += transcript.exons
             for start, end, _ in transcript.exons:
                 for number in range(start >> _BIN_BITS, (end >> _BIN_BITS) + 1):
-                    self._bins[transcript.chromosome, number][transcript] = None
+                    self._bins[transcript.chromosome, number].append((start, end, transcript))
         self._spans = {chromosome: np.array(exons) for chromosome, exons in spans.items()}
 
     def coding_at(self, chromosome: str, first: int, last: int) -> list[Transcript]:
         """The transcripts that translate any base from `first` to `last`."""
-        near = {
-            transcript: None
+        found = (
+            transcript
             for number in range(first >> _BIN_BITS, (last >> _BIN_BITS) + 1)
-            for transcript in self._bins.get((chromosome, number), ())
-        }
-        return [t for t in near if any(start <= last and first <= end for start, end, _ in t.exons)]
+            for start, end, transcript in self._bins.get((chromosome, number), ())
+            if start <= last and first <= end
+        )
+        return list(dict.fromkeys(found))
 
     def is_coding(self, chromosome: str, first: ArrayLike, last: ArrayLike) -> NDArray[np.bool_]:
         """Whether `coding_at` would find any, for the millions of variants of whole genomes."""
