@@ -29,7 +29,7 @@ for name in package.__all__:
     found[name] = [each for each in dir(value) if each[0] != "_"]
     if callable(value) and name != "UserError":
         parameters = enumerate(inspect.signature(value).parameters.values())
-        found[name] += [f"{n * (p.kind != p.KEYWORD_ONLY)} {p.name} {p.default!r}" for n, p in parameters]
+        found[name] += [f"{n * (p.kind < 3)} {p.name} {p.default!r}" for n, p in parameters]
 context = click.Context(main)
 for name in main.list_commands(context):
     found["command " + name] = [o for p in main.get_command(context, name).params for o in p.opts]
