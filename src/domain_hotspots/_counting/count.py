@@ -26,12 +26,11 @@ from domain_hotspots._reading.fates import FATES as READING_FATES
 
 logger = logging.getLogger(__name__)
 
-_ALLELES = ["ref_allele", "alt_allele"]
 _SETTLED = ["sample", "patient", "patient_from", "panel", "fate"]
 _NUMBERS = ["residue", "start", "population_af"]
 _TEXT = [
-    *("cohort", "file", "normal_sample", "gene", "symbol", "protein", "class", "alt_aa"),
-    *("chromosome", "filter", "center", *_ALLELES, *_SETTLED),
+    *("cohort", "file", "normal_sample", "gene", "protein", "class", "alt_aa", "chromosome"),
+    *("filter", *_SETTLED),
 ]
 
 
