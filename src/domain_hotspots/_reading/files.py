@@ -26,7 +26,7 @@ from domain_hotspots._reading.tabular import read_rows
 from domain_hotspots._reading.transcript_rows import keep_one_transcript
 from domain_hotspots._reading.vcf import Vcf, records_as_cells
 from domain_hotspots._sources.folders import companion_files
-from domain_hotspots._tables.table import Table, find_column, fold, show_names
+from domain_hotspots._tables.table import Table, find_column, show_names
 from domain_hotspots._tables.unpacking import check_rows
 
 logger = logging.getLogger(__name__)

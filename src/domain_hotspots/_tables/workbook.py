@@ -46,7 +46,7 @@ def _lines(sheet: Any, path: StrPath) -> Iterator[str]:
         width = max(width, *values)
         cells = [""] * width
         for column, value in values.items():
-            cells[column - 1] = _cell(value)
+            cells[column - 1] = _as_text(value)
         line = "\n" * (number - done - 1) + "\t".join(cells) + "\n"
         done, size = number, size + len(line)
         check_size(size, packed, path, _RATIO_APPLIES_FROM)
@@ -77,7 +77,7 @@ def _filled_rows(sheet: Any, path: StrPath) -> Iterator[tuple[int, dict[int, obj
                 yield number, values
 
 
-def _cell(value: object) -> str:
+def _as_text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, float) and value.is_integer():
