@@ -163,6 +163,14 @@ def test_two_residues_for_one_base_leave_both_in_doubt(run, builds, expected):
     assert outcomes(run(rows)) == (expected or ["doubtful_isoform"] * 2)
 
 
+@pytest.mark.parametrize(("patients", "is_placed"), [("ab", False), ("abc", True)])
+def test_a_recurrent_change_vouches_for_a_row_on_a_shorter_isoform(run, patients, is_placed):
+    first = next(n for n in range(2, 400) if PROTEIN[n - 1] == PROTEIN[n] != "W")
+    lone = row(PROTEIN, first, transcript="ENST2", Protein_position=f"{first}/399")
+    placed = run([lone, *(row(PROTEIN, first, Tumor_Sample_Barcode=n) for n in patients)])
+    assert outcomes(placed)[0] == (first if is_placed else "doubtful_isoform")
+
+
 def test_a_typed_change_finds_its_isoform_among_the_translations(run, caplog):
     caplog.set_level("INFO")
     placed = run([typed(LONG, 340)], [("ENST5.1", LONG), ("ENST6.1", SHORT), ("ENST7.1", OTHER)])

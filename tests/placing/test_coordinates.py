@@ -95,6 +95,10 @@ def test_rows_of_other_samples_or_of_failed_calls_are_not_joined(run, cells):
     assert run((20, "G", "A"), (21, "G", "A"), **cells)["change"].tolist() == ["p.G4S", "p.G4D"]
 
 
+def test_a_change_without_a_gene_is_found_by_its_coordinates(run):
+    assert outcomes(run((15, "C", "T"), Sample="s", HGVSp_Short="p.A2V")) == [2]
+
+
 def test_the_rest_get_a_fate(run):
     placed = run((30, "T", "A"), (15, "CT", "C"), (15, "G", "A"), (15, "C", "T"), chromosome="chr7")
     assert outcomes(placed) == ["not_coding", "not_a_substitution", "reference_base_mismatch", 2]

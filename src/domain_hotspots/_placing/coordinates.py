@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from domain_hotspots._errors import UserError
 from domain_hotspots._job import INFERRED
 from domain_hotspots._placing.arrays import Ints, codes, firsts, group
-from domain_hotspots._placing.fates import FATE_CODES, Fate
+from domain_hotspots._placing.fates import FATE_CODES, GENE_COLUMNS, Fate
 from domain_hotspots._reading.classes import MutationClass
 from domain_hotspots._reference.annotation import Transcript
 from domain_hotspots._reference.coding import BASES, base_numbers
@@ -29,7 +29,6 @@ from domain_hotspots._reference.translations import Translation, as_table
 
 logger = logging.getLogger(__name__)
 
-_TRANSCRIPT_COLUMNS = ["gene", "gene_id", "transcript"]
 _EFFECT_COLUMNS = ["class", "change", "ref_aa", "position", "alt_aa"]
 _BASES = re.compile("[ACGT]+")
 _HUMAN_BUILD = re.compile(r"(?i)GRCh3[78]$|.*(hg1[678]|(NCBI|b)3[456]|^3[456]$|CHM13|T2T|^hs1$)")
@@ -160,7 +159,7 @@ class Translator:
                 fate[line] = FATE_CODES[Fate.NOT_CODING]
         fates = pd.Categorical.from_codes(fate, pd.Index(map(str, FATE_CODES)))
         return Translated(
-            pd.DataFrame(effects, table.index.take(lines), _TRANSCRIPT_COLUMNS + _EFFECT_COLUMNS),
+            pd.DataFrame(effects, table.index.take(lines), [*GENE_COLUMNS, *_EFFECT_COLUMNS]),
             as_table(list(translations)),
             pd.Series(fates, table.index).dropna(),
         )

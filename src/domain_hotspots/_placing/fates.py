@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._output.atomic import StrPath
 
+GENE_COLUMNS = ("gene", "gene_id", "transcript")
 _FEW = 0.05
 
 
@@ -81,18 +82,21 @@ FATE_CODES = {fate: code for code, fate in enumerate(Fate)}
 
 
 def has_bare_rows(tables: Sequence[StrPath]) -> bool:
-    names = ["file", "class", "position", "start", "fate"]
+    names = ["file", "class", "position", "start", "fate", *GENE_COLUMNS]
     return any(is_bare(pq.ParquetFile(path).read(names)) for path in tables)
 
 
 def is_bare(rows: pa.Table) -> bool:
-    """Whether some rows have only coordinates, and so need a genome or exons.
+    """Whether some rows have coordinates but no gene or no change, and so need a genome or exons.
 
     An annotator leaves a few missense rows without a change. Those alone are not worth a download.
     """
     missense = pc.fill_null(pc.equal(rows["class"], "missense"), True)
     rows = rows.filter(pc.and_(missense, rows["fate"].is_null()))
-    bare = rows.filter(pc.and_(rows["position"].is_null(), rows["start"].is_valid()))
+    nameless = pc.coalesce(*(rows[name] for name in GENE_COLUMNS)).is_null()
+    bare = rows.filter(
+        pc.and_(pc.or_(rows["position"].is_null(), nameless), rows["start"].is_valid())
+    )
     sizes = {each["values"]: each["counts"] for each in rows["file"].value_counts().to_pylist()}
     return bare["class"].null_count > 0 or any(
         each["counts"] > _FEW * sizes[each["values"]]

@@ -49,8 +49,7 @@ _TYPO = 0.002
 # The run's mutations of a protein are smoothed by this many, spread evenly. A codon has about six
 # missense changes.
 _SMOOTHING, _CHANGES_OF_CODON = 20, 6
-# A residue that fits as numbered, and that the run never saw mutated, is questioned only for one
-# with this many patients.
+# This many patients confirm a residue that fits as numbered, or question one that has none.
 _RECURRENT = 3
 
 
@@ -149,6 +148,20 @@ class Transcripts:
             sequences = self.isoforms.sequences[isoform], self._proteins.sequences[protein]
             self._maps[isoform, protein] = align_isoform(*sequences)
         return self._maps[isoform, protein]
+
+
+def trust_recurrent(rows: pd.DataFrame) -> None:
+    """Take a likely match as numbered if that very change recurs among the sure rows.
+
+    A stated length of 188 leaves a lone KRAS G12D in doubt, since the reference has 189 residues.
+    """
+    is_sure = (rows["log_odds"] >= CONFIDENT) & (rows["residue"] > 0)
+    likely = rows[~is_sure & (rows["route"] == ROUTE_CODES[Route.DIRECT]) & (rows["log_odds"] > 0)]
+    seen = rows[
+        is_sure & rows["residue"].isin(likely["residue"]) & rows["gene"].isin(likely["gene"])
+    ]
+    seen = seen.drop_duplicates(["protein", "residue", "alt", "patient"])
+    revise(rows, likely[_patients(likely, seen, "alt") >= _RECURRENT].assign(log_odds=CONFIDENT))
 
 
 def match_isoforms(

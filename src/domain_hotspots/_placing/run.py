@@ -22,9 +22,9 @@ from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._placing.arrays import Ints, codes, convert, integers, overwrite
 from domain_hotspots._placing.changes import UNSTATED, Changes, Proteins, amino_acid, revise
-from domain_hotspots._placing.fates import FATE_CODES, ROUTE_CODES, Fate, Route
+from domain_hotspots._placing.fates import FATE_CODES, GENE_COLUMNS, ROUTE_CODES, Fate, Route
 from domain_hotspots._placing.genes import GeneNames
-from domain_hotspots._placing.isoforms import Transcripts, match_isoforms
+from domain_hotspots._placing.isoforms import Transcripts, match_isoforms, trust_recurrent
 from domain_hotspots._placing.loci import consult_neighbours, reconcile_bases
 from domain_hotspots._placing.offsets import CERTAIN, CONFIDENT, propose_residues
 from domain_hotspots._reference.names import other_species
@@ -63,7 +63,8 @@ class Placer:
         A row that has a `protein` and a `residue` already keeps them, and informs the others.
         """
         self._check_species(table)
-        is_bare = table["fate"].isna() & (table["class"] != "other") & table["position"].isna()
+        is_bare = table["position"].isna() | table[list(GENE_COLUMNS)].isna().all(axis="columns")
+        is_bare &= table["fate"].isna() & (table["class"] != "other")
         is_bare &= (integers(table["start"]) > 0) & table["chromosome"].notna()
         if self.translator and is_bare.any():
             table = self._translated(table, is_bare, self.translator())
@@ -207,6 +208,7 @@ class Placer:
         if len(fixed):
             fixed["log_odds"] = CERTAIN * (fixed["residue"] > 0)
         revise(rows, fixed)
+        trust_recurrent(rows)
         consult_neighbours(rows, self.proteins)
         revise(rows, fixed)
         match_isoforms(rows, reported[["row", "protein"]], self.proteins, self.transcripts)
@@ -307,6 +309,7 @@ def _with_suggestion(row: dict[Any, Any], run: pd.DataFrame) -> str:
     """The change, and the same one elsewhere in its gene if that recurs."""
     text = f"{row['symbol']} {_change(row, 'position')}"
     gene = run[(run["symbol"] == row["symbol"]) & run["residue"].notna()]
+    gene = gene[gene["residue"] != row["position"]]
     alike = gene[(gene["ref_aa"] == row["ref_aa"]) & (gene["alt_aa"] == row["alt_aa"])]
     patients = pd.Series(_patients(alike)).groupby(integers(alike["residue"])).nunique()
     if patients.empty or patients.max() < _RECURRENT:

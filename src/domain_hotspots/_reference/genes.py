@@ -54,6 +54,7 @@ def read_genes(path: StrPath) -> list[Gene]:
             names=tuple(
                 (fold_name(name), kind)
                 for column, kind in _NAME_COLUMNS.items()
+                if fields[column]
                 for name in _items(fields[column])
             ),
             accessions=tuple(_items(fields["uniprot_ids"])),
@@ -68,4 +69,5 @@ def read_genes(path: StrPath) -> list[Gene]:
 
 
 def _items(cell: str) -> list[str]:
-    return [item for item in _SEPARATOR.split(cell) if item] if cell else []
+    items = _SEPARATOR.split(cell) if "|" in cell or "," in cell else [cell]
+    return [item for item in items if item]
