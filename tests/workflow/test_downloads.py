@@ -63,7 +63,9 @@ def test_downloads_on_a_bad_day_give_the_tables_of_the_files_on_disk(shared, ser
     snakemake("download", cwd=tmp_path, config=config | {"results": "another project"})
     assert server.requests == []
 
-    assert tables_of(tmp_path / "first") == tables_of(tmp_path / "on disk")
+    downloaded, from_disk = tables_of(tmp_path / "first"), tables_of(tmp_path / "on disk")
+    del downloaded["samples.tsv"], from_disk["samples.tsv"]  # It names the files.
+    assert downloaded == from_disk
     assert read_tsv(tmp_path / "first/hotspots.tsv")["leading_residues"][0].startswith("BRAF V600")
     assert (tmp_path / "first/reference/alignments.tsv").read_text() == (
         tmp_path / "on disk/reference/alignments.tsv"

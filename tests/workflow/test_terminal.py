@@ -12,7 +12,7 @@ from support.commands import cli
 
 from domain_hotspots import UserError
 from domain_hotspots._cli._terminal import OTHER_STAGE, stage_of
-from domain_hotspots._cli.run import _cohorts
+from domain_hotspots._cli.run import _cohorts, _config_file
 
 OPTIONS = ["--cores", "2", "--config", "reference=demo"]
 WARNING = "Windows-1252"
@@ -59,6 +59,12 @@ def test_a_mistake_that_the_snakefile_finds_is_one_line(tmp_path):
     assert re.fullmatch(
         r"Error: cohorts: absent\.maf does not exist.*\n", done.stdout + done.stderr
     )
+
+
+def test_a_config_that_is_not_yaml_is_named_with_its_line(tmp_path):
+    (tmp_path / "my.yaml").write_text("fdr: 0.1\nmutations:\n\tclasses: [missense]\n")
+    with pytest.raises(UserError, match=r"my\.yaml: is not YAML .*line 3"):
+        _config_file(str(tmp_path / "my.yaml"))
 
 
 def test_on_a_terminal_progress_is_one_line_that_a_jobs_mistake_replaces(tmp_path):

@@ -41,6 +41,8 @@ OTHER_STAGE = "Working"
 _UNANNOUNCED = {"bundle_library", "record_provenance", "download_exons"}
 _MOST_MESSAGES = 5
 _CLEAR_LINE = "\r\033[K"
+# What Snakemake says on Ctrl-C, and on SIGTERM.
+_INTERRUPTED = ("Terminating processes on user request", "Will exit after finishing")
 _ADVICE = {
     "LockException": "Another run is writing these results, or one was killed. If none is running, "
     "repeat this command once with --unlock, and then without it.",
@@ -117,6 +119,7 @@ class Terminal(logging.Filter):
         self._started = time.time()
         self._results = Path()
         self._is_run = False  # And not a dry run, a listing or the like.
+        self._is_interrupted = False
         self._steps = 0
         self._stages: set[str] = set()
         self._running: dict[int, Job] = {}
@@ -161,6 +164,8 @@ class Terminal(logging.Filter):
                     self._finish(facts["job_id"])
                 case "job_error" if facts["jobid"] in self._running:
                     self._failed[facts["jobid"]] = self._running.pop(facts["jobid"])
+                case None if str(record.msg).startswith(_INTERRUPTED):
+                    self._is_interrupted = True
                 case "error":
                     self._errors.append(_explain(sys.exception(), record))
                     # A dry run writes to the standard output, which is not captured.
@@ -188,7 +193,7 @@ class Terminal(logging.Filter):
         """Warnings come too, since no summary will give them and they may hold the cause."""
         self._warn(self._finished)
         errors = [self._job_error(job) for job in self._failed.values()]
-        if not errors and self._running:
+        if self._is_interrupted:
             errors = ["The run was stopped. The same command goes on from here."]
         if not (errors := errors or self._errors) and not self._verbose:
             self._say(self._transcript.held)

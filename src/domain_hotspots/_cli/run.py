@@ -3,9 +3,11 @@
 import json
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import click
+import yaml
 
 from domain_hotspots._cli._terminal import Terminal
 from domain_hotspots._errors import UserError
@@ -105,8 +107,21 @@ def _is_sheet(source: str) -> bool:
 def _config_file(name: str) -> str:
     for path in (Path(name), workflow_folder().parent / "config" / f"{name}.yaml"):
         if path.is_file():
+            _check_syntax(path)
             return str(path)
     raise UserError(f"{name}: no such config file. Check the path.")
+
+
+def _check_syntax(path: Path) -> None:
+    """Snakemake would name neither the file nor the line."""
+    try:
+        yaml.compose(path.read_bytes())
+    except yaml.YAMLError as error:
+        with suppress(ValueError):  # JSON may be indented with tabs, which YAML may not.
+            json.loads(path.read_bytes())
+            return
+        cause = " ".join(re.sub(r'in "<byte string>", |(?m:^ {4}.*)', "", str(error)).split())
+        raise UserError(f"{path}: is not YAML ({cause.rstrip(':')}). Mend it there.") from None
 
 
 def _with_bundled_profiles(arguments: list[str]) -> list[str]:
