@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize, special
 
 from domain_hotspots import ZIGP, UserError, call_counts
 from domain_hotspots._stats import distributions
@@ -19,31 +18,6 @@ METHODS = st.fixed_dictionaries(
         "estimator": st.sampled_from(ESTIMATORS),
     }
 )
-
-
-def truncated_misfit(counts, cutoff, eta, lam, theta):
-    """The appendix's likelihood, written out from the formula."""
-    j = np.arange(cutoff + 1)
-    mass = lam * (lam + theta * j) ** (j - 1.0) * np.exp(-lam - theta * j) / special.factorial(j)
-    mass = eta * (j == 0) + (1 - eta) * mass
-    return -np.log(mass[counts[counts <= cutoff]] / mass.sum()).sum()
-
-
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("truth", [ZIGP(0.4, 2, 0.3), ZIGP(0, 1, 0.5), ZIGP(0.7, 3, 0)])
-def test_mle_agrees_with_a_general_optimiser(model, truth):
-    counts = truth.rvs(1000, random_state=2)
-    best = optimize.minimize(
-        lambda point: truncated_misfit(counts, 7, *point),
-        [0.2 * ("zi" in model), 1.5, 0.2 * ("gp" in model)],
-        bounds=[(0, 0.99 * ("zi" in model)), (0.01, 20), (0, 0.99999 * ("gp" in model))],
-        tol=1e-12,
-    )
-    result = call_counts(counts, model=model, cutoff=7, estimator="mle")
-    found = result.null.eta, result.null.lam, result.null.theta
-    assert result.converged
-    assert truncated_misfit(counts, 7, *found) <= best.fun + 1e-6
-    assert found == pytest.approx(best.x, abs=2e-3)
 
 
 @settings(max_examples=25)

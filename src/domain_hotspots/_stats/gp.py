@@ -1,4 +1,4 @@
-"""The generalised Poisson distribution of Consul and Jain, plain and zero-inflated.
+"""The generalised Poisson distribution of Consul and Jain (1973), plain and zero-inflated.
 
     P(X = k) = lam (lam + theta k)^(k - 1) exp(-lam - theta k) / k!
 

@@ -1,13 +1,20 @@
-"""Choosing the cut-off C, up to which every count is taken to come from the null."""
+"""Choosing the cut-off C, up to which every count is taken to be null (equation 2)."""
 
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches
+from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches
 from domain_hotspots._stats.gp import gp_logpmf
-from domain_hotspots._two_stage.estimators import Nulls, fit_mle, fit_published
+from domain_hotspots._two_stage.estimators import (
+    ROUNDS,
+    Nulls,
+    fit_mle,
+    iterate_published,
+    starting_nulls,
+)
 from domain_hotspots._two_stage.histograms import Histograms
 from domain_hotspots._two_stage.method import Method
 
@@ -17,6 +24,8 @@ _GAP_REACH = 24
 _TIE = 1e-6
 # Candidates are fitted in waves, so that the scores of the early ones can rule out later ones.
 _WAVES = (6, 12, 24, 48)
+# Far wider than any rounding, so that ruling out never changes the winner.
+_MARGIN = 0.01
 
 
 class Choice(NamedTuple):
@@ -38,25 +47,33 @@ def choose_cutoff(histograms: Histograms, method: Method) -> Choice:
     candidates = Ragged(np.bincount(domain))
     wave = np.searchsorted(_WAVES, candidates.columns(), side="right")
     score, pi0 = np.full(len(domain), -np.inf), np.empty(len(domain))
-    nulls = Nulls(*(np.empty(len(domain), dtype) for dtype in (float, float, float, bool)))
-    settled, bounded = np.zeros(len(domain), bool), candidates.columns() == 0
+    nulls = starting_nulls(histograms, domain, cutoff, method)
+    rounds = np.zeros(len(domain), dtype=np.int64)
+    finished, tightened = np.zeros(len(domain), bool), candidates.columns() == 0
 
-    def attempt(among: Bools, hurried: bool) -> None:
-        # The margin is far wider than any rounding, so ruling out never changes the winner.
-        to_beat = candidates.spread(candidates.max(score)) - 0.01
-        loose = np.flatnonzero(among & ~bounded & (ceiling > to_beat))
+    # A few fits take thousands of steps. After each round, the scores so far show which of them
+    # could still win. The best score is never above its own ceiling, so its fit is always finished.
+    for number in count():
+        to_beat = candidates.spread(candidates.max(score)) - _MARGIN
+        is_open = (wave <= number) & ~finished
+        loose = np.flatnonzero(is_open & ~tightened & (ceiling > to_beat))
         for batch in batches(cutoff[loose] + 1):
             some = loose[batch]
-            ceiling[some] -= _misfit_at_best(histograms, domain[some], cutoff[some])
-        bounded[loose] = True
-        tried = np.flatnonzero(among & (ceiling > to_beat))
+            ceiling[some] -= _least_shortfall(histograms, domain[some], cutoff[some])
+        tightened[loose] = True
+
+        tried = np.flatnonzero(is_open & (ceiling > to_beat))
         if not tried.size:
-            return
+            if number < len(_WAVES):
+                continue
+            break
+        pairs = histograms, domain[tried], cutoff[tried], method
+        rounds[tried] += 1
         if method.estimator == "mle":
-            fitted, hurried = fit_mle(histograms, domain[tried], cutoff[tried], method), False
+            fitted, finished[tried] = fit_mle(*pairs), True
         else:
-            fitted = fit_published(histograms, domain[tried], cutoff[tried], method, hurried)
-        settled[tried] = fitted.converged | (not hurried)
+            fitted = iterate_published(*pairs, nulls.take(tried))
+            finished[tried] = fitted.converged | (rounds[tried] == ROUNDS)
         for field, values in zip(nulls, fitted, strict=True):
             field[tried] = values
         for batch in batches(cutoff[tried] + 1):
@@ -64,13 +81,6 @@ def choose_cutoff(histograms: Histograms, method: Method) -> Choice:
             score[some], pi0[some] = _score(
                 histograms, domain[some], cutoff[some], nulls.take(some), method
             )
-
-    # A few fits take thousands of steps. Their early scores show which are worth finishing.
-    for number in range(len(_WAVES) + 1):
-        attempt(wave == number, hurried=True)
-    attempt(~settled, hurried=False)
-    score[~settled] = -np.inf
-    attempt(~settled, hurried=False)  # In case an early score promised too much.
 
     best = score >= candidates.spread(candidates.max(score)) - _TIE
     chosen = candidates.min(np.where(best, np.arange(len(best)), len(best)))
@@ -96,7 +106,7 @@ def _candidates(histograms: Histograms, method: Method) -> tuple[Ints, Ints, Flo
     return domain[keep], j[keep], ceiling[keep]
 
 
-def _misfit_at_best(histograms: Histograms, domain: Ints, cutoff: Ints) -> Floats:
+def _least_shortfall(histograms: Histograms, domain: Ints, cutoff: Ints) -> Floats:
     """By how much, at least, any null's log likelihood falls short of the shares n_j / n.
 
     No null gives the positive counts more than the GP that is fitted to them without truncation.
@@ -119,7 +129,7 @@ def _misfit_at_best(histograms: Histograms, domain: Ints, cutoff: Ints) -> Float
 def _score(
     histograms: Histograms, domain: Ints, cutoff: Ints, nulls: Nulls, method: Method
 ) -> tuple[Floats, Floats]:
-    """The criterion that the rule maximises, and pi0."""
+    """What the rule maximises (equation 23 for C1, 24 for C2), and pi0 (equation 11)."""
     layout, j, positions = histograms.truncated(domain, cutoff)
     size, n = histograms.size[domain], layout.sum(positions)
     log_f0 = nulls.take(layout.rows()).logpmf(j)

@@ -24,7 +24,9 @@ def call_domains(counts: pd.DataFrame, **settings: Any) -> tuple[pd.DataFrame, p
     No domain's result depends on the others.
     """
     method = Method(**settings)
-    codes, names = pd.factorize(counts["domain"].astype("str"), sort=True)
+    codes, names = pd.factorize(counts["domain"])
+    rank, names = pd.factorize(names.astype("str"), sort=True)  # Far fewer to turn into text.
+    codes = rank[codes]
     count = counts["count"].to_numpy(dtype=np.int64)
     fits, calls = fit_and_call(count, codes, method)
 

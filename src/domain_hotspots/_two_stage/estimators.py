@@ -10,6 +10,7 @@ matches the share of zeros. Where that would take a negative eta, the maximum ha
 """
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -18,25 +19,25 @@ from scipy.special import expit, gammaln
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches
 from domain_hotspots._stats.gp import gp_logpmf, zigp_logpmf, zigp_logsf
 from domain_hotspots._two_stage.histograms import Histograms
-from domain_hotspots._two_stage.method import MAX_COUNT, Method
+from domain_hotspots._two_stage.method import Method
 
 # Fits that head for the edge of the parameter space stop here, where logarithms are still finite.
 _MIN_LAMBDA = 1e-12
 _MAX_ETA = 1 - 1e-12
 _MAX_THETA = 1 - 1e-9
 
+# The published iteration stops at a step this small, or after 20 rounds of 500 steps.
 _TOLERANCE = 1e-6
-# Steps between regroupings of the fits that still move. They add up to the limit, 10,000.
-_EARLY_BURSTS = (8,) * 6 + (16,) * 7 + (40,) * 11
-_BURSTS = _EARLY_BURSTS + (200,) * 47
-# In long bursts the sums stop where the null's terms are too small to change a digit.
-_LONG_BURST, _LEFT_OUT, _NEGLIGIBLE = 16, -46.0, -38.0
-_TINY_SLOPE = 1e-15
+ROUNDS = 20
+# A round's steps, in bursts. Fits that have converged are set aside between them.
+_BURSTS = (10, 10, 10, 20, 20, 30, 50, 50, 100, 100, 100)
 _TINY = np.finfo(np.float64).tiny
 
-# Far above the cut-off the null is smooth, and its sum up to K is taken as an integral.
-_EXACT_TERMS = 512
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
+# Most of a step's time goes to sums over j = 0..K. The first terms of a sum can fall steeply, and
+# are added one by one. Gauss's rule stands for the next, and an integral for those far above C.
+_STEEP_TERMS = 8
+_SUMMED_TERMS = 512
+_LEGENDRE_NODES, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 _NEWTON_STEPS = 500
 _NEWTON_TOLERANCE = 1e-13  # Of the log likelihood per position.
@@ -68,51 +69,8 @@ class Nulls(NamedTuple):
         return zigp_logsf(k, self.eta, self.lam, self.theta)
 
 
-def fit_published(
-    histograms: Histograms, domain: Ints, cutoff: Ints, method: Method, hurried: bool = False
-) -> Nulls:
-    """Fit the null to each pair of a domain and a cut-off. A hurried fit gives up early."""
-    parameters = _start(histograms, domain, cutoff, method)
-    converged = np.zeros(len(domain), dtype=bool)
-    largest = histograms.largest[domain]
-
-    def advance(fits: Ints, last: Ints, before: Floats, steps: int) -> None:
-        for batch in batches(np.add(*_count_terms(cutoff[fits], last))):
-            some = fits[batch]
-            iteration = _Iteration(histograms, domain[some], cutoff[some], last[batch], method)
-            parameters[:, some], converged[some] = iteration.run(before[:, batch], steps)
-
-    for steps in _EARLY_BURSTS if hurried else _BURSTS:
-        moving = np.flatnonzero(~converged)
-        if not moving.size:
-            break
-        before, last = parameters[:, moving], largest[moving]
-        if steps >= _LONG_BURST:
-            last = np.clip(_reach(before, _LEFT_OUT), cutoff[moving], last)
-        advance(moving, last, before, steps)
-        # A tail that has grown meanwhile needs the terms that were left out.
-        short = np.flatnonzero(last < largest[moving])
-        short = short[_reach(parameters[:, moving[short]], _NEGLIGIBLE) > last[short]]
-        if short.size:
-            advance(moving[short], largest[moving[short]], before[:, short], steps)
-    eta, lam, theta = parameters
-    return Nulls(eta, lam, theta, converged)
-
-
-def _reach(parameters: Floats, log_mass: float) -> Ints:
-    """A count past which the null's terms stay below this. Newton's steps overshoot the root."""
-    _, lam, theta = parameters
-    count = 2 * lam / (1 - theta) + 10
-    for _ in range(4):
-        # By Stirling, a term's logarithm is below k log(rate / k) - rate + k, which is concave.
-        rate = lam + theta * count
-        ratio = np.log(rate / count)
-        slope = np.minimum(ratio - theta + theta * count / rate, -_TINY_SLOPE)
-        count -= (count * ratio - rate + count - log_mass) / slope
-    return np.ceil(np.minimum(count, MAX_COUNT)).astype(np.int64)
-
-
-def _start(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -> Floats:
+def starting_nulls(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -> Nulls:
+    """Where the published iteration starts, for each pair of a domain and a cut-off."""
     small, positions = histograms.small
     if method.start == "truncated":
         last = small.starts[domain] + cutoff
@@ -128,58 +86,107 @@ def _start(histograms: Histograms, domain: Ints, cutoff: Ints, method: Method) -
         theta = np.maximum(1 - np.sqrt(mean * (size - 1) / squares), 0.01)[domain]
         theta *= method.dispersed
         lam = mean[domain] * (1 - theta)
-    return np.array([eta * method.zero_inflated, lam, theta])
+    return Nulls(eta * method.zero_inflated, lam, theta, np.zeros(len(domain), dtype=bool))
 
 
-def _count_terms(cutoff: Ints, largest: Ints) -> tuple[Ints, Ints]:
-    """How many terms of each fit's sums are single counts, and how many are quadrature nodes."""
-    exact = np.minimum(largest, 2 * cutoff + _EXACT_TERMS)
-    # One more than is needed, given no weight, so that no row is empty when C = K.
-    return exact + 2, np.where(largest > exact, len(_NODES), 0)
+def iterate_published(
+    histograms: Histograms, domain: Ints, cutoff: Ints, method: Method, nulls: Nulls
+) -> Nulls:
+    """Take each of `nulls` through one more round, or to the step that meets the tolerance."""
+    parameters, converged = np.array([nulls.eta, nulls.lam, nulls.theta]), nulls.converged.copy()
+    summed = np.minimum(histograms.largest[domain], 2 * cutoff + _SUMMED_TERMS)
+    cost = _node_count(cutoff + 1) + _node_count(summed - cutoff)
+    for steps in _BURSTS:
+        moving = np.flatnonzero(~converged)
+        for batch in batches(cost[moving]):
+            some = moving[batch]
+            iteration = _Iteration(histograms, domain[some], cutoff[some], summed[some], method)
+            parameters[:, some], converged[some] = iteration.run(parameters[:, some], steps)
+    eta, lam, theta = parameters
+    return Nulls(eta, lam, theta, converged)
+
+
+def _node_count(terms: Ints) -> Ints:
+    """How many nodes give a sum of this many of the null's terms to within 1e-11.
+
+    About a count j the null is at least sqrt(j) wide, and the nodes then lie closer than that.
+    """
+    smooth = np.maximum(terms - _STEEP_TERMS, 0)
+    return np.minimum(terms, _STEEP_TERMS + np.ceil(3.5 * np.sqrt(smooth)).astype(int)).clip(min=1)
+
+
+@cache
+def _gauss_rule(terms: int) -> Floats:
+    """Nodes and weights that stand for a sum over 0, 1, ..., terms - 1.
+
+    It is Gauss's rule for the discrete Chebyshev polynomials, by Golub and Welsch's (1969) method.
+    """
+    j = np.arange(_node_count(np.asarray(terms)), dtype=float)
+    weight = (j < terms).astype(float)
+    if len(j) < terms:
+        smooth, k = terms - _STEEP_TERMS, np.arange(1, len(j) - _STEEP_TERMS)
+        jacobi = np.diag(k / 2 * np.sqrt((smooth**2 - k**2) / (4 * k**2 - 1)), -1)
+        nodes, vectors = np.linalg.eigh(jacobi)
+        j[_STEEP_TERMS:] = _STEEP_TERMS + (smooth - 1) / 2 + nodes
+        weight[_STEEP_TERMS:] = smooth * vectors[0] ** 2
+    return np.array([j, weight])
+
+
+def _quadrature(cutoff: Ints, summed: Ints, largest: Ints) -> tuple[Ragged, Floats, Floats]:
+    """Two rows of nodes and weights for each fit: for sums over j = 0..C, and over C + 1..K."""
+    first = np.column_stack([np.zeros_like(cutoff), cutoff + 1]).ravel()
+    terms = np.column_stack([cutoff + 1, summed - cutoff]).ravel()
+    distinct, rule = np.unique(terms, return_inverse=True)
+    rules = np.concatenate([_gauss_rule(each) for each in distinct.tolist()], axis=1)
+    halves = Ragged(_node_count(terms))
+    j, weight = rules[:, Ragged(_node_count(distinct)).cells_of(rule)]
+    j += halves.spread(first)
+    if not (wide := largest > summed).any():
+        return halves, j, weight
+
+    low, high = np.log(summed[wide, None] + 0.5), np.log(largest[wide, None] + 0.5)
+    far = np.exp(low + (high - low) * (_LEGENDRE_NODES + 1) / 2)
+    far_weight = far * _LEGENDRE_WEIGHTS * (high - low) / 2
+    added = np.column_stack([np.zeros_like(cutoff), wide * len(_LEGENDRE_NODES)]).ravel()
+    ends = np.cumsum(halves.lengths).repeat(added)
+    j, weight = np.insert(j, ends, far.ravel()), np.insert(weight, ends, far_weight.ravel())
+    return Ragged(halves.lengths + added), j, weight
 
 
 class _Iteration:
-    """The terms j = 0..K of a batch of fits, in two rows each: up to the cut-off, and above it."""
+    """The published iteration for a batch of fits. The tests hold its plain form."""
 
     def __init__(
-        self, histograms: Histograms, domain: Ints, cutoff: Ints, largest: Ints, method: Method
+        self, histograms: Histograms, domain: Ints, cutoff: Ints, summed: Ints, method: Method
     ) -> None:
-        exact, nodes = _count_terms(cutoff, largest)
         self.dispersed = method.dispersed
-        self.fits = Ragged(exact + nodes)
-        self.halves = Ragged(np.column_stack([cutoff + 1, exact + nodes - cutoff - 1]).ravel())
-
-        column = self.fits.columns()
-        self.j = column.astype(float)
-        self.log_weight = -gammaln(np.arange(exact.max() + len(_NODES)) + 1)[column]
-        self.log_weight[self.fits.starts + exact - 1] = -np.inf
-        if (wide := nodes > 0).any():
-            low, high = np.log(exact[wide, None] - 1.5), np.log(largest[wide, None] + 0.5)
-            j = np.exp(low + (high - low) * (_NODES + 1) / 2)
-            cells = (self.fits.starts + exact)[wide, None] + np.arange(len(_NODES))
-            self.j[cells] = j
-            self.log_weight[cells] = np.log(j * _WEIGHTS * (high - low) / 2) - gammaln(j + 1)
+        self.halves, self.j, weight = _quadrature(cutoff, summed, histograms.largest[domain])
+        self.fits = Ragged(self.halves.lengths[::2] + self.halves.lengths[1::2])
         self.j_less_one = self.j - 1
-        self.pairs = self.j * self.j_less_one
+        with np.errstate(divide="ignore"):  # Where C = K, the row above C has one idle node.
+            self.log_weight = np.log(weight) - gammaln(self.j + 1)
 
         below, count, positions = histograms.truncated(domain, cutoff)
-        self.observed = np.flatnonzero(column <= self.fits.spread(cutoff))
-        self.share = positions / below.spread(below.sum(positions))
-        self.zeros = self.share[below.starts]
-        self.mean = below.sum(count * self.share)
+        share = positions / below.spread(below.sum(positions))
+        self.zeros, self.mean = share[below.starts], below.sum(count * share)
+        seen = (count == 0) | ((count > 1) & (positions > 0))  # j = 0 only keeps rows non-empty.
+        self.seen = Ragged(below.sum(seen.astype(np.int64)))
+        self.seen_j = count[seen].astype(float)
+        self.seen_pairs = (share * count * (count - 1))[seen]
 
     def run(self, parameters: Floats, steps: int) -> tuple[Floats, Bools]:
-        """Take up to `steps` steps. A fit stays where it first met the tolerance."""
-        converged = np.zeros(parameters.shape[1], dtype=bool)
-        for _ in range(steps):
-            moved = np.where(converged, parameters, self._step(*parameters))
-            converged = np.abs(moved - parameters).max(axis=0) < _TOLERANCE
-            parameters = moved
-            if converged.all():
-                break
-        return parameters, converged
+        """Take `steps` steps, and return where each fit first met the tolerance, or else ended."""
+        path = np.empty((steps + 1, *parameters.shape))
+        path[0] = parameters
+        for step in range(steps):
+            path[step + 1] = self._step(*path[step])
+        small = np.abs(np.diff(path, axis=0)).max(axis=1) < _TOLERANCE
+        converged = small.any(axis=0)
+        last = np.where(converged, small.argmax(axis=0) + 1, steps)
+        return path[last, :, np.arange(len(last))].T, converged
 
-    def _step(self, eta: Floats, lam: Floats, theta: Floats) -> Floats:
+    def _step(self, eta: Floats, lam: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """The appendix's E and M steps, on the complete-data likelihood of equation 9."""
         # The weights w_j are scaled by F0(C) / n, so that they add up to 1 and nothing overflows.
         rate = self.fits.spread(theta) * self.j
         rate += self.fits.spread(lam)
@@ -189,27 +196,29 @@ class _Iteration:
         f0 += self.log_weight
         np.exp(np.maximum(f0, -700, out=f0), out=f0)  # Subnormal numbers are slow.
 
-        factor = lam * (1 - eta)  # Every term lacks it, and it is cheaper to apply to the sums.
+        sampling = 1 - eta
+        factor = lam * sampling  # Every term lacks it, and it is cheaper to apply to the sums.
         mass = self.halves.sum(f0)
         below, above = eta + factor * mass[::2], factor * mass[1::2]
         beyond = np.maximum(1 - below - above, 0)
         zeros = below * self.zeros
-        structural = zeros * eta / (eta + factor * f0[self.fits.starts])
-        mutations = below * self.mean + factor * self.halves.sum(f0 * self.j)[1::2]
+        structural = zeros * eta / (eta + sampling * np.exp(-np.minimum(lam, 700)))
+        f0 *= self.j
+        mutations = below * self.mean + factor * self.halves.sum(f0)[1::2]
 
         if self.dispersed:
-            f0[self.observed] = self.share
-            f0 *= self.pairs
+            f0 *= self.j_less_one
             f0 /= rate
-            pairs = self.halves.sum(f0)
-            offspring = theta * (below * pairs[::2] + factor * pairs[1::2])  # w_j m_j tau_3j
+            seen_rate = self.seen.spread(theta) * self.seen_j + self.seen.spread(lam)
+            seen = self.seen.sum(self.seen_pairs / seen_rate)
+            offspring = theta * (below * seen + factor * self.halves.sum(f0)[1::2])  # w m tau_3
             founders = mutations - offspring + (zeros - structural)
             theta = np.minimum(offspring / np.maximum(mutations, _TINY), _MAX_THETA)
         else:
             founders = mutations
         sampled = np.maximum(below - structural + above + beyond, _TINY)
         lam = np.maximum((founders + beyond) / sampled, _MIN_LAMBDA)
-        return np.array([np.minimum(structural, _MAX_ETA), lam, theta])
+        return np.minimum(structural, _MAX_ETA), lam, theta
 
 
 class _Samples(NamedTuple):

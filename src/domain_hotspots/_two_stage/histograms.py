@@ -21,12 +21,18 @@ class Histograms:
     @classmethod
     def of(cls, counts: Ints, domains: Ints) -> tuple[Self, Ints]:
         """The histograms of domains numbered 0, 1, ... without gaps, and each position's bin."""
-        distinct, rank = np.unique(counts, return_inverse=True)
-        keys, bin_of, positions = np.unique(
-            domains * len(distinct) + rank, return_inverse=True, return_counts=True
-        )
+        # Most counts are 0, so only the others are sorted.
+        mutated = np.flatnonzero(counts)
+        size = np.bincount(domains)
+        has_zeros = np.flatnonzero(size > np.bincount(domains[mutated], minlength=len(size)))
+        distinct = np.union1d(counts[mutated], 0)
+        key = domains[mutated] * len(distinct) + np.searchsorted(distinct, counts[mutated])
+        keys = np.union1d(key, has_zeros * len(distinct))
         domain, rank = np.divmod(keys, len(distinct))
-        return cls(Ragged(np.bincount(domain)), distinct[rank], positions), bin_of
+        bins = Ragged(np.bincount(domain))
+        bin_of = bins.starts[domains]
+        bin_of[mutated] = np.searchsorted(keys, key)
+        return cls(bins, distinct[rank], np.bincount(bin_of)), bin_of
 
     def select(self, domains: Bools) -> Self:
         kept = self.bins.spread(domains)

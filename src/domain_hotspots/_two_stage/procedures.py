@@ -69,7 +69,7 @@ def fit_and_call(counts: Ints, domains: Ints, method: Method) -> tuple[Fits, Cal
 
 
 def screening_threshold(histograms: Histograms, choice: Choice, method: Method) -> Ints:
-    """The paper's D_N: a count that the null all but never reaches in N positions."""
+    """D_N of equations 32 and 33: a count that the null all but never reaches in N positions."""
     lam, theta, log_size = choice.null.lam, choice.null.theta, np.log(histograms.size)
     if method.dispersed:
         # Both denominators vanish like (1 - theta)^2, hence expm1. At theta = 0 one is infinite.
@@ -85,7 +85,7 @@ def screening_threshold(histograms: Histograms, choice: Choice, method: Method) 
 
 
 def decide(histograms: Histograms, choice: Choice, threshold: Ints, alpha: float) -> Calls:
-    """The calls for each bin of the histograms."""
+    """The calls for each bin: by the local FDR (equations 4 and 10), and by Storey's rule (3)."""
     bins, count, positions = histograms.bins, histograms.count, histograms.positions
     null = choice.null.take(bins.rows())
     size = bins.spread(histograms.size)

@@ -19,7 +19,7 @@ from domain_hotspots._two_stage.method import PROCEDURES, Method
 from domain_hotspots._two_stage.procedures import OK, fit_and_call
 from domain_hotspots._two_stage.scenarios import Scenario, Study
 
-_POSITIONS_AT_ONCE = 250_000
+_POSITIONS_AT_ONCE = 1_000_000
 _MEASURES = ["R", "FDR", "TPR"]
 
 
