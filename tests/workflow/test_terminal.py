@@ -11,7 +11,7 @@ import pytest
 from support.commands import cli
 
 from domain_hotspots import UserError
-from domain_hotspots._cli._terminal import OTHER_STAGE, stage_of
+from domain_hotspots._cli._terminal import OTHER_STAGE, shortened, stage_of
 from domain_hotspots._cli.run import _cohorts, _config_file
 
 OPTIONS = ["--cores", "2", "--config", "reference=demo"]
@@ -24,9 +24,9 @@ def finished(tmp_path_factory, demo_results):
     folder = tmp_path_factory.mktemp("terminal")
     maf = (demo_results / "synthetic-input/synthetic_lung.maf").read_bytes()
     (folder / "lung.maf").write_bytes(b"#caf\xe9\n" + maf)
-    (folder / "my sheet.tsv").write_text("cohort\tsource\nA\tlung.maf\n")
+    (folder / "my {sheet}.tsv").write_text("cohort\tsource\nA\tlung.maf\n")
     options = ["--results", "a b", "--profile", "workstation"]
-    return folder, options, cli("run", "my sheet.tsv", *OPTIONS, *options, cwd=folder)
+    return folder, options, cli("run", "my {sheet}.tsv", *OPTIONS, *options, cwd=folder)
 
 
 def test_a_run_prints_its_stages_and_then_the_summary_alone(finished):
@@ -36,6 +36,7 @@ def test_a_run_prints_its_stages_and_then_the_summary_alone(finished):
     assert all(re.fullmatch(r"[A-Za-z ]+ \.\.\.", line) for line in stages.splitlines())
     assert {"Reading the mutations ...", "Finding hotspots ..."} <= set(stages.splitlines())
     assert len(done.stderr.splitlines()) <= 60
+    assert done.stderr.count(WARNING) == 1
     log = (folder / "a b/snakemake.log").read_text()
     assert all(text in log for text in ("Building DAG", "Finished jobid", WARNING))
 
@@ -43,9 +44,21 @@ def test_a_run_prints_its_stages_and_then_the_summary_alone(finished):
 @pytest.mark.parametrize("flags", [[], ["--verbose"]])
 def test_a_rerun_with_nothing_to_do_prints_the_summary(finished, flags):
     folder, options, _ = finished
-    shown = cli("run", "my sheet.tsv", *OPTIONS, *options, *flags, cwd=folder).stderr
+    shown = cli("run", "my {sheet}.tsv", *OPTIONS, *options, *flags, cwd=folder).stderr
     assert shown.endswith((folder / "a b/summary.txt").read_text())
     assert ("Building DAG" in shown) == bool(flags)
+
+
+@pytest.mark.parametrize(
+    ("warnings", "rows_shown", "shown"), [(6, 10, 6), (10, 5, 10), (40, 3, 12)]
+)
+def test_a_long_summary_gives_up_rows_before_warnings(tmp_path, warnings, rows_shown, shown):
+    table = "residue  patients\n" + "TOY A1   9\n" * 10
+    (tmp_path / "summary.txt").write_text(f"Found.\n\n{table}\n" + "WARNING: odd.\n" * warnings)
+    text = shortened(tmp_path / "summary.txt", room=20)
+    assert len(text.splitlines()) == 20
+    assert (text.count("TOY"), text.count("WARNING")) == (rows_shown, shown)
+    assert ("more lines are in" in text) == (warnings > 6)
 
 
 def test_a_dry_run_lists_the_jobs(tmp_path):

@@ -39,7 +39,9 @@ STAGES = {
 OTHER_STAGE = "Working"
 # These are quick and run whenever a core is free, so they would announce a stage too early.
 _UNANNOUNCED = {"bundle_library", "record_provenance", "download_exons"}
+_MOST_LINES = 59  # And one for make's echo.
 _MOST_MESSAGES = 5
+_FEWEST_ROWS = 3
 _CLEAR_LINE = "\r\033[K"
 # What Snakemake says on Ctrl-C, and on SIGTERM.
 _INTERRUPTED = ("Terminating processes on user request", "Will exit after finishing")
@@ -51,6 +53,23 @@ _ADVICE = {
 
 def stage_of(rule: str) -> str:
     return next((name for name, pattern in STAGES.items() if re.search(pattern, rule)), OTHER_STAGE)
+
+
+def shortened(summary: Path, room: int) -> str:
+    """The summary in `room` lines. Its tables give way first, then inferences, then warnings."""
+    text = summary.read_text(encoding="utf-8").rstrip()
+    excess = text.count("\n") + 1 - room
+    if excess <= 0:
+        return text
+    paragraphs = [paragraph.splitlines() for paragraph in text.split("\n\n")]
+    cut = 0
+    for opening, fewest in ((r"\w+  ", 1 + _FEWEST_ROWS), ("Inferred", 1), ("WARNING", 1)):
+        chosen = [lines for lines in paragraphs if re.match(opening, lines[0])]
+        # One more than the excess, for the line that says so.
+        while cut <= excess and len(longest := max(chosen, key=len, default=[])) > fewest:
+            longest.pop()
+            cut += 1
+    return "\n\n".join(map("\n".join, paragraphs)) + f"\n{cut} more lines are in {summary}."
 
 
 class Job(NamedTuple):
@@ -120,6 +139,7 @@ class Terminal(logging.Filter):
         self._results = Path()
         self._is_run = False  # And not a dry run, a listing or the like.
         self._is_interrupted = False
+        self._lines = 0
         self._steps = 0
         self._stages: set[str] = set()
         self._running: dict[int, Job] = {}
@@ -183,7 +203,8 @@ class Terminal(logging.Filter):
             if not self._finished:
                 self._say("Nothing to do: the results are up to date.")
             if not (self._verbose and is_new):  # The workflow has printed it.
-                self._say("\n" + summary.read_text(encoding="utf-8").rstrip())
+                room = _MOST_LINES - self._lines - 1 - len(self._own_warnings.buffer)
+                self._say("\n" + shortened(summary, room))
             self._warn([])
         else:
             self._warn(self._finished)
@@ -263,6 +284,7 @@ class Terminal(logging.Filter):
 
     def _say(self, text: str) -> None:
         with self._lock, suppress(BrokenPipeError):  # A reader that has left must not end the run.
+            self._lines += text.count("\n") + 1
             self._screen.write(_CLEAR_LINE * self._is_live + text + "\n")
 
 
