@@ -7,5 +7,6 @@ with job(snakemake.log[0]):
         settings=snakemake.params.settings,
         snakemake_version=snakemake.params.snakemake_version,
         sources=snakemake.params.sources,
-        **snakemake.input,
+        **snakemake.params.study_files,
+        **{role: paths for role, paths in snakemake.input.items() if role != "declared"},
     )

@@ -169,3 +169,11 @@ def test_a_study_is_unpacked_once(server, fetch, monkeypatch):
     monkeypatch.setattr(tarfile, "open", lambda path: opened.append(path) or original(path))
     assert (fetch(Kind.STUDY, "s", "/s.tar.gz") / "data_mutations.txt").read_bytes() == b"text"
     assert len(opened) == 1
+
+
+def test_a_study_keeps_its_panels(server, fetch):
+    kept = {"data_mutations.txt", "data_gene_panel_matrix.txt", "data_gene_matrix.txt"}
+    names = [*kept, "gene_panels/data_gene_panel_a.txt", "data_mrna.txt"]
+    server.files["/s.tar.gz"] = tar_gz({f"s/{name}": b"text" for name in names})
+    found = {path.name for path in fetch(Kind.STUDY, "s", "/s.tar.gz").iterdir()}
+    assert found == kept | {"data_gene_panel_a.txt"}

@@ -78,7 +78,7 @@ if "profiles" in workflow.resource_settings.overwrite_scatter:
 
 scattergather:
     domains=2,
-    cohorts=min(len(COHORTS), 2),
+    cohorts=1,  # No rule is sharded by cohort, but `--set-scatter` may still name it.
     profiles=SEARCH_PARTS["listed" if REFERENCE.pairs else "full"],
     proteins=8,
 

@@ -19,7 +19,11 @@ from domain_hotspots._tables.unpacking import is_workbook
 
 logger = logging.getLogger(__name__)
 
-_STUDY_FILE = re.compile(r"(meta_|data_clinical)[\w.-]*|\w[\w.-]*(mutation|\.maf)[\w.-]*", re.I)
+_STUDY_FILE = re.compile(
+    r"(meta_|data_clinical|(data_)?gene_panel|data_gene_matrix)[\w.-]*"
+    r"|\w[\w.-]*(mutation|\.maf)[\w.-]*",
+    re.IGNORECASE,
+)
 
 
 def fetch_file(client: Client, download: Download, path: Path) -> None:

@@ -71,6 +71,12 @@ def resolve_reference(
     if "cdd" in files:
         files.setdefault("cdd_names", _near(files["cdd"], "cddid.tbl*"))
         files.setdefault("cdd_superfamilies", _near(files["cdd"], "family_superfamily_links*"))
+    for key, paths in files.items():
+        if "{" in str(paths) or "}" in str(paths):
+            raise UserError(
+                f"config: the path of 'reference.{key}' has braces, which Snakemake reads as "
+                "wildcards. Rename it, or link to it under a plain name."
+            )
     return Reference(**files)
 
 
