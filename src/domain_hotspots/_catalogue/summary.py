@@ -1,6 +1,5 @@
 """What a run says of itself, in summary.txt and at the head of the report."""
 
-import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ import pandas as pd
 from domain_hotspots._catalogue.results import Results
 from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._hotspots.mutability import AMINO_ACIDS
+from domain_hotspots._job import read_log
 from domain_hotspots._output.atomic import StrPath, write_text
 
 SYNTHETIC = "SYNTHETIC DEMO: no gene, domain or patient here is real."
@@ -18,7 +18,6 @@ _TOP_RESIDUES, _TOP_COLUMNS, _TOP_FATES = 7, 4, 5
 _WIDTH = 100
 # The control says next to nothing with fewer silent mutations than this, or than this share.
 _FEW_SILENT, _FEW_SILENT_SHARE = 1000, 0.1
-_LOG_LINE = re.compile(r"^\d{4}-\d\d-\d\d [\d:,]+ ([A-Z]+) ", re.MULTILINE)
 
 
 class Notes(NamedTuple):
@@ -29,9 +28,8 @@ class Notes(NamedTuple):
 def read_notes(logs: Iterable[StrPath]) -> Notes:
     """What the jobs inferred, and what they warned of, each once."""
     found: dict[str, dict[str, None]] = {"INFERRED": {}, "WARNING": {}}
-    for log in filter(Path.is_file, map(Path, logs)):
-        parts = _LOG_LINE.split(log.read_text(encoding="utf-8", errors="replace"))
-        for level, message in zip(parts[1::2], parts[2::2], strict=True):
+    for log in logs:
+        for level, message in read_log(Path(log)):
             found.get(level, {})[" ".join(message.split())] = None
     return Notes(list(found["INFERRED"]), list(found["WARNING"]))
 
@@ -134,22 +132,27 @@ def checked(results: Results) -> str:
 
 def write_summary(folder: StrPath, logs: Sequence[StrPath], output: StrPath) -> None:
     results, notes = Results(Path(folder)), read_notes(logs)
-    account = [part(results) for part in (used, set_aside, model, silent_control, checked)]
-    published = (
+    account = [
+        *(used(results), set_aside(results), model(results)),
+        *(silent_control(results), checked(results)),
         "The published two-stage procedure, which over-calls across a proteome, calls "
-        f"{_many(len(results.two_stage), 'column')}."
-    )
+        f"{_many(len(results.two_stage), 'column')}.",
+    ]
     paragraphs = [
         SYNTHETIC if results.provenance["synthetic"] else "",
-        textwrap.fill(headline(results), _WIDTH),
+        _wrapped(headline(results)),
         _residue_table(results.protein_hotspots),
         _column_table(results.hotspots),
-        textwrap.fill(" ".join([*account, published]), _WIDTH),
+        "\n".join(map(_wrapped, account)),
         "\n".join(f"Inferred: {note}" for note in notes.inferred),
         f"Results are in {folder}: open {Path(folder, 'report.html')}",
         "\n".join(f"WARNING: {warning}" for warning in notes.warnings),
     ]
     write_text("\n\n".join(filter(None, paragraphs)) + "\n", output)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _has_control(results: Results) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 from scipy.special import gammainc, gammaincinv, gammaln
 
 from domain_hotspots._hotspots.mutability import Mutability
@@ -94,7 +94,9 @@ def _shrunk(observed: Floats, expected: Floats) -> Floats:
         ways = (gammaln(hit + shape) - gammaln(shape)).sum()
         return (y + shape) @ np.log(mean + shape) - len(y) * shape * log_shape - ways
 
-    best = minimize_scalar(negative_log_likelihood, bounds=(-3, 4), options={"xatol": 0.02})
+    best = scipy.optimize.minimize_scalar(
+        negative_log_likelihood, bounds=(-3, 4), options={"xatol": 0.02}
+    )
     rate = (y + np.exp(best.x)) / (mean + np.exp(best.x))
     # A driver gene is no draw from that prior, and shrinking it would make hotspots of it all.
     high = y > mean + 2 * np.sqrt(mean)

@@ -8,7 +8,7 @@ count has its own cut-off.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._stats.arrays import Floats, Ints, sums
@@ -78,7 +78,7 @@ def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts:
         s, theta, phi = np.exp(estimate)
         cutoff = cutoffs(s * levels, theta, phi)
         kept = np.arange(cutoff.max() + 1) <= cutoff[:, None]
-        best = minimize(
+        best = scipy.optimize.minimize(
             negative_log_posterior,
             estimate,
             (seen[:, : kept.shape[1]] * kept, kept),

@@ -4,14 +4,14 @@ import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from Bio.SeqIO.FastaIO import SimpleFastaParser
 from numpy.typing import NDArray
 
-from domain_hotspots._errors import UserError
+from domain_hotspots._errors import UserError, report_odd_records
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._tables.text import open_text
@@ -35,7 +35,10 @@ class CodingSequence(NamedTuple):
 
 def read_coding(paths: Iterable[StrPath]) -> Iterator[CodingSequence]:
     """Each record's bases in capitals: those of its header's `CDS:` field, or else all."""
-    for path in paths:
+    from Bio.SeqIO.FastaIO import SimpleFastaParser  # Slow to import, and seldom needed.
+
+    # An empty file is a download that failed, of which the user has been warned.
+    for path in (path for path in paths if Path(path).stat().st_size):
         found, odd = 0, []
         with open_text(path) as stream:
             first = next((line for line in stream if line.strip()), "")
@@ -50,14 +53,10 @@ def read_coding(paths: Iterable[StrPath]) -> Iterator[CodingSequence]:
                     found += 1
                     yield CodingSequence(name, bases)
                 else:
-                    odd.append(name)
+                    odd.append(f"{name} is empty, or holds a letter that is no base")
         if not found:
             raise UserError(f"{path} holds no nucleotides. Give coding sequences, not proteins.")
-        if odd:
-            logger.warning(
-                "%s: skipped %d records that are empty or hold a stray character, such as %s.",
-                *(path, len(odd), odd[0]),
-            )
+        report_odd_records(path, odd, found + len(odd))
 
 
 def base_numbers(bases: str) -> NDArray[np.uint8]:
@@ -84,7 +83,7 @@ def match_coding(coding: Iterable[CodingSequence], proteins: pd.DataFrame) -> pd
 
 def index_coding(files: Sequence[StrPath], proteins: StrPath, *, coding: StrPath) -> None:
     matched = match_coding(read_coding(files), pd.read_parquet(proteins))
-    if files and matched.empty:
+    if matched.empty and any(Path(file).stat().st_size for file in files):
         logger.warning(
             "No sequence of reference.coding translates to a reference protein, so mutability "
             "comes from amino acids. Check the species, and that each starts at its first codon."

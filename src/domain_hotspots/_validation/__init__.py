@@ -1,1 +1,1 @@
-"""Measuring the catalogue. Only this subpackage reads known hotspots, and none imports it."""
+"""Measuring the catalogue. No other subpackage imports this one."""
