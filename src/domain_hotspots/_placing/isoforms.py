@@ -188,7 +188,7 @@ def match_isoforms(
     hypotheses = _hypotheses(codons, pairs, seen, transcripts)
     found = _weigh_hypotheses(codons, hypotheses, seen, proteins, transcripts)
 
-    # The reference's own numbering has had its hearing, in a better model than this.
+    # The reference's numbering only competes here: the hidden Markov model has judged it already.
     place = ["codon", "protein", "residue"]
     rivals = found[~found["is_reference"] & (found["residue"] > 0)]
     rivals = rivals.groupby([*place, "patients"], as_index=False)[["posterior"]].sum()
@@ -196,9 +196,8 @@ def match_isoforms(
     best = best.set_index("codon").reindex(asked["codon"], fill_value=0).set_axis(asked.index)
     best["log_odds"] = np.log(best["posterior"].clip(1e-3) / (1 - best["posterior"]).clip(1e-3))
 
-    is_direct = (asked["route"] == ROUTE_CODES[Route.DIRECT]) & (
-        best["residue"] != asked["residue"]
-    )
+    is_direct = asked["route"] == ROUTE_CODES[Route.DIRECT]
+    is_direct &= best["residue"] != asked["residue"]
     is_rivalled = is_direct & (best["patients"] >= _RECURRENT) & (_patients(asked, seen) == 0)
     is_settled = best["log_odds"] >= CONFIDENT
     moved = is_settled & ((asked["residue"] == 0) | is_rivalled | is_direct & asked["is_unsolved"])

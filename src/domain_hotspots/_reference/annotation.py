@@ -56,7 +56,7 @@ class Transcript:
 class Annotation:
     def __init__(self, transcripts: list[Transcript]) -> None:
         self._bins: dict[tuple[str, int], list[tuple[int, int, Transcript]]] = defaultdict(list)
-        spans = defaultdict(list)
+        spans: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
         for transcript in transcripts:
             spans[transcript.chromosome] += transcript.exons
             for start, end, _ in transcript.exons:
@@ -112,10 +112,10 @@ def read_transcripts(path: StrPath) -> list[Transcript]:
         )
     report_odd_records(path, odd, records)
 
-    for key, (first, last, phase) in stops:
-        if (transcript := transcripts.get(key)) and transcript.offset(first) is None:
-            transcript.exons.append((first, last, phase))
-            transcript.stop += last - first + 1
+    for key, exon in stops:
+        if (transcript := transcripts.get(key)) and transcript.offset(exon[0]) is None:
+            transcript.exons.append(exon)
+            transcript.stop += exon[1] - exon[0] + 1
     for transcript in transcripts.values():
         transcript.exons.sort(reverse=transcript.is_reverse)
     return list(transcripts.values())
