@@ -17,7 +17,10 @@ logger = logging.getLogger(__name__)
 
 _COLUMNS = ["domain", "position", "count"]
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d{1,3})?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u00a0\u202f\u2019]\d{3})+")
+# 1 204 and 1'204 can mean one thing only. 1,204 and 1.204 can also be fractions.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([ '\u00a0\u202f\u2019]\d{3})+")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."}
 
 
@@ -26,6 +29,8 @@ def read_counts(path: StrPath) -> pd.DataFrame:
     is_parquet = Path(path).suffix.lower() == ".parquet"
     records = _parquet_records(path) if is_parquet else read_records(path, _COLUMNS)
     unit = "row" if is_parquet else "line"
+    if records and _is_total(records):
+        logger.warning("%s, %s %d: is a total, and was left out.", path, unit, records.pop().line)
     if not records:
         raise UserError(f"{path}: has a header but no counts. Give a row for each position.")
 
@@ -46,7 +51,14 @@ def read_counts(path: StrPath) -> pd.DataFrame:
             raise UserError(f"{path}, {unit} {line}: {error}") from None
     counts = pd.DataFrame(rows, columns=_COLUMNS)
     _warn_of_gaps(counts, path)
+    _warn_of_lone_rows(counts, path)
     return counts
+
+
+def _is_total(records: list[Record]) -> bool:
+    """Whether the last row is a spreadsheet's total, and not a position of a domain so named."""
+    name = records[-1].fields["domain"]
+    return bool(_TOTAL.fullmatch(name)) and all(r.fields["domain"] != name for r in records[:-1])
 
 
 def _parquet_records(path: StrPath) -> list[Record]:
@@ -63,11 +75,13 @@ def _parquet_records(path: StrPath) -> list[Record]:
 
 @cache
 def _whole_number(column: str, text: str) -> int:
-    """Accepts 12, and also 12.0, 12,0 and 1.2e1, as other programs write it."""
+    """Accepts 12, and also 12.0, 12,0, 1.2e1 and 1 200, as other programs write it."""
     if text.casefold() in _MISSING:
         cure = "Write 0 where nothing was seen." if column == "count" else "Give it on every row."
         raise UserError(f"the {column} is missing. {cure}")
     if _GROUPED.fullmatch(text):
+        text = re.sub(r"\D", "", text)
+    if _AMBIGUOUS.fullmatch(text):
         raise UserError(
             f"the {column} {text!r} has decimals or a thousands separator. Write digits only."
         )
@@ -93,4 +107,14 @@ def _warn_of_gaps(counts: pd.DataFrame, path: StrPath) -> None:
             "%s: %d of %d domains skip positions (%s skips %d). Only the listed positions are "
             "used, so list those without a mutation too, with the count 0.",
             *(path, len(gapped), len(absent), gapped.index[0], gapped.iloc[0]),
+        )
+
+
+def _warn_of_lone_rows(counts: pd.DataFrame, path: StrPath) -> None:
+    """A slip in one row's domain takes that position out of its domain's fit."""
+    if not (lone := counts["domain"].drop_duplicates(keep=False)).empty:
+        logger.warning(
+            "%s: %d of %d domains have one position only, such as %r. If that is another "
+            "domain's name misspelt, correct it, or the position is missing from that fit.",
+            *(path, len(lone), counts["domain"].nunique(), lone.iloc[0]),
         )

@@ -121,7 +121,7 @@ def _gauss_rule(terms: int) -> Floats:
 
     It is Gauss's rule for the discrete Chebyshev polynomials, by Golub and Welsch's (1969) method.
     """
-    j = np.arange(_node_count(np.asarray(terms)), dtype=float)
+    j = np.arange(_node_count(np.asarray(terms)).item(), dtype=float)
     weight = (j < terms).astype(float)
     if len(j) < terms:
         smooth, k = terms - _STEEP_TERMS, np.arange(1, len(j) - _STEEP_TERMS)
