@@ -4,7 +4,8 @@ from domain_hotspots._report.page import write_report
 with job(snakemake.log[0]):
     write_report(
         snakemake.params.results,
-        snakemake.input.library,
+        [*snakemake.params.logs, snakemake.log[0]],
         **snakemake.params.settings,
+        known=snakemake.input.known or None,
         **snakemake.output,
     )

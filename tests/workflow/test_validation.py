@@ -15,8 +15,8 @@ from domain_hotspots._catalogue.results import Results
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._reference.coding import match_coding, read_coding
+from domain_hotspots._report.known import read_known
 from domain_hotspots._validation.callers import measure_columns
-from domain_hotspots._validation.known import read_known
 
 NEEDED = [f"results/{name}" for name in ("hotspots.tsv", "provenance.json")]
 STUDIES = {

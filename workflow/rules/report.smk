@@ -15,45 +15,41 @@ JOB_LOGS = [
     *(gather.profiles(rules.search_profiles.log) if IS_SEARCHED else []),
     *(gather.proteins(rules.search_cdd.log) if REFERENCE.cdd and IS_DATABASE else []),
 ]
+# A config may name a list for the target `validation` that is not at hand.
+KNOWN = config["report"].get("known") or config["validation"].get("known")
+IS_LABELLED = "known" in config["report"] or (KNOWN and Path(KNOWN).is_file())
 
 
 report: "../report/workflow.rst"
 
 
-rule bundle_library:
-    output:
-        library=WORK / "report" / "vega.js",
-    log:
-        LOGS / "bundle_library.log",
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(5),
-    params:
-        code=fingerprint("_report.vega"),
-    script:
-        "../../scripts/bundle_library.py"
-
-
 rule write_report:
     input:
         CATALOGUE,
-        library=rules.bundle_library.output.library,
+        CALLER_INPUT["reference"],
+        rules.index_proteins.output.gene_names,
+        known=KNOWN if IS_LABELLED else [],
     output:
         page=report(RESULTS / "report.html", caption="../report/page.rst", category="Catalogue"),
-        figures=WORK / "report" / "figures.json",
+        figures=report(
+            directory(RESULTS / "figures"),
+            patterns=["{figure}.svg"],
+            caption="../report/figure.rst",
+            category="Figures",
+        ),
+        summary=RESULTS / "summary.txt",
     log:
         LOGS / "write_report.log",
-    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
+    threads: 2
     resources:
         mem_mb=growing(3000),
         runtime=growing(10),
     params:
         results=lambda wildcards, output: str(Path(output.page).parent),
-        settings=config["report"],
+        logs=lambda wildcards: [str(log) for log in JOB_LOGS],
+        settings={name: config["report"][name] for name in ("top", "domains")},
         code=fingerprint("_report.page"),
     script:
         "../../scripts/write_report.py"
@@ -61,41 +57,9 @@ rule write_report:
 
 rule draw_figures:
     input:
-        figures=rules.write_report.output.figures,
-    output:
-        folder=report(
-            directory(RESULTS / "figures"),
-            patterns=["{figure}.svg"],
-            caption="../report/figure.rst",
-            category="Figures",
-        ),
-    log:
-        LOGS / "draw_figures.log",
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
-    params:
-        code=fingerprint("_report.vega"),
-    script:
-        "../../scripts/draw_figures.py"
+        rules.write_report.output.figures,
 
 
 rule summarise:
     input:
-        CATALOGUE,
-        rules.write_report.output.page,
-    output:
-        summary=RESULTS / "summary.txt",
-    log:
-        LOGS / "summarise.log",
-    localrule: True
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    params:
-        results=lambda wildcards, output: str(Path(output.summary).parent),
-        logs=lambda wildcards: [str(log) for log in (*JOB_LOGS, *rules.write_report.log)],
-        code=fingerprint("_catalogue.summary"),
-    script:
-        "../../scripts/summarise.py"
+        rules.write_report.output.summary,

@@ -1,10 +1,10 @@
-description: Which domains get figures of their own, as SVG and PDF.
+description: The report's labels, and which domains and genes get figures as SVG and PDF.
 type: object
 additionalProperties: false
 default: {}
 properties:
   top:
-    description: The number of domains with the best hotspots.
+    description: The number of domains, and of genes, with the best hotspots.
     type: integer
     minimum: 0
     default: 5
@@ -13,3 +13,7 @@ properties:
     type: array
     items: { type: string }
     default: []
+  known:
+    description: A table of known hotspots, with the columns gene and residue. It only labels rows.
+    type: string
+    minLength: 1

@@ -1,1 +1,1 @@
-"""report.html and the figures. Both draw the same Vega-Lite charts from the same data."""
+"""report.html, summary.txt and the figures: what a finished run shows to people."""

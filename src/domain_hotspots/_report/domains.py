@@ -4,50 +4,48 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from domain_hotspots._catalogue.results import Results
-from domain_hotspots._report.datasets import Chart, datasets_by, spaced
+from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._stats.gp import zigp_logpmf
 
-_LABELS = 10
-_NULL_POINTS = 200
+_NULL_POINTS = 60
 
 
-def describe_domains(results: Results, wanted: Collection[str]) -> dict[str, dict[str, Any]]:
-    positions = results.positions[results.positions["domain"].isin(wanted)]
-    columns = datasets_by(positions, "domain", ["position", "count", "expected", "hotspot"])
+def list_domains(run: Run) -> Dataset:
+    """Every domain, so that a search has an answer for one with no hotspot too."""
+    totals = run.positions.groupby("domain", observed=True)[["count", "expected"]].sum()
+    totals = totals.set_axis(totals.index.astype("str")).reindex(run.models.index, fill_value=0)
+    table = run.models.assign(mutations=totals["count"], tested=totals["expected"] > 0)
+    return dataset(table.reset_index())
 
-    calls = results.hotspots[results.hotspots["domain"].isin(wanted)]
-    calls = calls.assign(label=leading_residue(calls))
-    calls = calls.sort_values("count", ascending=False, kind="stable")
-    called = datasets_by(calls, "domain", ["position", "count", "expected", "label"])
 
-    bars = positions.groupby(["domain", "count"])["two_stage"].agg(columns="size", kind="any")
-    bars["kind"] = np.where(bars["kind"], "two-stage call", "not called")
-    counts = datasets_by(bars.reset_index(), "domain", ["count", "columns", "kind"])
-
+def describe_domains(run: Run, wanted: Collection[str]) -> dict[str, dict[str, Any]]:
+    """By accession. `count` and `expected` have a value for each column, in order."""
+    positions = run.positions[run.positions["domain"].isin(wanted)]
+    rows = positions.groupby("domain", observed=True).indices
+    counts, expected, called = (positions[n].to_numpy() for n in ("count", "expected", "two_stage"))
     described = {}
-    for fit in results.domains[results.domains["domain"].isin(wanted)].to_dict("records"):
-        domain, own = fit["domain"], called[fit["domain"]]
-        has_room = spaced(own["position"], own["count"], fit["N"], _LABELS)
-        own["label"] = [label * room for label, room in zip(own["label"], has_room, strict=True)]
-        described[domain] = {
-            "name": fit["domain_name"],
-            "columns": fit["N"],
+    for fit in run.domains[run.domains["domain"].isin(wanted)].to_dict("records"):
+        own = rows[fit["domain"]]
+        values, columns = np.unique_counts(counts[own])
+        described[fit["domain"]] = {
+            "count": counts[own].tolist(),
+            "expected": expected[own].round(2).tolist(),
             "status": fit["status"],
             "two_stage": fit["two_stage"],
-            "profile": {"columns": columns[domain], "calls": own},
-            "histogram": {"counts": counts[domain], **_fitted_null(fit)},
+            "histogram": {
+                "counts": {
+                    "count": values.tolist(),
+                    "columns": columns.tolist(),
+                    "called": np.isin(values, counts[own][called[own]]).astype(int).tolist(),
+                },
+                **_fitted_null(fit),
+            },
         }
     return described
 
 
-def leading_residue(hotspots: pd.DataFrame) -> pd.Series:
-    return hotspots["leading_residues"].str.replace(r" \d+(;.*)?$", "", regex=True)
-
-
-def _fitted_null(fit: dict[Any, Any]) -> Chart:
+def _fitted_null(fit: dict[Any, Any]) -> dict[str, Dataset]:
     if fit["status"] != "ok":
         return {"fitted": {}, "limits": {}}
     eta, lam, theta = np.nan_to_num([fit[name] for name in ("eta", "lambda", "theta")])

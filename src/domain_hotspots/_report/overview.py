@@ -4,21 +4,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet as pq
 
-from domain_hotspots._catalogue.results import Results
 from domain_hotspots._counting.fates import FATES
 from domain_hotspots._placing.fates import FATES as PLACING_FATES
-from domain_hotspots._report.datasets import Chart, dataset
-from domain_hotspots._report.domains import leading_residue
-from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf
+from domain_hotspots._report.run import COUNTED_FATES, Run
+from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, nb_logpmf
 
-HEATMAP_ROWS = 40
-_WORST_GENES = 15
-_QQ_POINTS, _QQ_CEILING = 250, 20
-_FATE_GROUPS = {
-    "counted": ["counted"],
-    "in no domain column": ["outside_domain", "domain_insertion"],
+_WORST_GENES, _MOST_RECURRENT = 12, 10
+_QQ_POINTS, _QQ_CEILING = 150, 20
+# A fate belongs to the first group that lists it.
+FATE_GROUPS = {
+    "counted, in a domain column": ["counted"],
+    "counted, elsewhere": ["outside_domain", "domain_insertion"],
     "another class": ["other_class"],
     "failed the filter": ["failed_filter"],
     "not placed": list(PLACING_FATES),
@@ -26,72 +23,66 @@ _FATE_GROUPS = {
 }
 
 
-def heatmap(results: Results, events: pd.DataFrame) -> Chart:
-    """`events` are the counted mutations of every cohort."""
-    top = results.hotspots.head(HEATMAP_ROWS)
-    place = top["domain_name"] + " " + top["position"].astype("str")
-    top = top[["domain", "position"]].assign(hotspot=place + " (" + leading_residue(top) + ")")
-    members = top.merge(results.hotspot_residues[["domain", "position", "protein", "residue"]])
-    own = events[events["protein"].isin(members["protein"])]
-    carried = members.merge(own.astype({"protein": "str", "cohort": "str"}))
-    cells = carried.groupby([*top.columns, "cohort"], sort=False)["patient"].nunique()
-    table = cells.reset_index(name="patients")
-    sizes = results.tumours["cohort"].value_counts()
-    table["percent"] = 100 * table["patients"] / table["cohort"].map(sizes).astype(float)
-    keys = ["cohort", "domain", "position"]
-    called = pd.MultiIndex.from_frame(results.table("cohort_hotspots.tsv")[keys])
-    table["called"] = pd.MultiIndex.from_frame(table[keys]).isin(called)
-    return {"cells": dataset(table.drop(columns=["domain", "position"]))}
-
-
-def fate_shares(results: Results) -> Chart:
-    group_of = {fate: group for group, fates in reversed(_FATE_GROUPS.items()) for fate in fates}
-    grouped = results.fates.assign(fate=results.fates["fate"].map(group_of))
+def fate_shares(run: Run) -> pd.DataFrame:
+    group_of = {fate: group for group, fates in reversed(FATE_GROUPS.items()) for fate in fates}
+    grouped = run.fates.assign(fate=run.fates["fate"].map(group_of))
     table = grouped.groupby(["cohort", "fate"], as_index=False).sum()
-    return {"fates": dataset(table.assign(order=table["fate"].map(list(_FATE_GROUPS).index)))}
+    table["order"] = table["fate"].map(list(FATE_GROUPS).index)
+    return table.sort_values(["cohort", "order"])
 
 
-def fate_table(results: Results) -> pd.DataFrame:
-    table = results.fates.pivot_table("rows", "cohort", "fate", aggfunc="sum", fill_value=0)
+def fate_table(run: Run) -> pd.DataFrame:
+    table = run.fates.pivot_table("rows", "cohort", "fate", aggfunc="sum", fill_value=0)
     return table[table.sum().sort_values(ascending=False, kind="stable").index]
 
 
-def burden(results: Results) -> Chart:
-    by_cohort = results.tumours["mutations"].astype(int).groupby(results.tumours["cohort"])
+def burden(run: Run) -> pd.DataFrame:
+    by_cohort = run.tumours["mutations"].astype(int).groupby(run.tumours["cohort"])
     levels = {"least": 0, "lower": 0.25, "median": 0.5, "upper": 0.75, "most": 1}
     table = pd.DataFrame({name: by_cohort.quantile(level) for name, level in levels.items()})
     table = table.round().astype(int).assign(patients=by_cohort.size())
-    return {"cohorts": dataset(table.sort_values("median", kind="stable").reset_index())}
+    return table.sort_values("median", kind="stable").reset_index()
 
 
-def qq(results: Results) -> Chart:
+def qq(run: Run) -> pd.DataFrame:
     """A count's p-value is spread evenly over its own step, or small counts would show a comb."""
-    labels = {"": ", ".join(results.settings["mutations"]["classes"])}
+    labels = {"": ", ".join(run.settings["mutations"]["classes"]), "silent_": "silent (control)"}
     rng, tables = np.random.default_rng(0), []
-    for prefix in ("", "silent_"):
-        tests = results.positions[results.positions[f"{prefix}expected"] > 0]
+    for prefix, label in labels.items():
+        is_tested = run.positions[f"{prefix}expected"].to_numpy() > 0
         count, expected, theta, phi, p = (
-            tests[prefix + name].to_numpy()
+            run.positions[prefix + name].to_numpy()[is_tested]
             for name in ("count", "expected", "theta", "phi", "p_value")
         )
-        step = np.exp(gamma_gp_logpmf(count, expected, theta.max(initial=1e-9), phi))
+        # Most columns have no mutation, and the chance of that is quick to find.
+        hit, theta = count > 0, theta.max(initial=1e-9)
+        log_step = nb_logpmf(0, expected * (1 - theta), phi)
+        log_step[hit] = gamma_gp_logpmf(count[hit], expected[hit], theta, phi[hit])
+        step = np.exp(log_step)
         spread = np.sort(np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING))
         ranks = np.unique(np.geomspace(1, max(len(p), 1), _QQ_POINTS).astype(int))[: len(p)]
         points = {"expected": (ranks - 0.5) / max(len(p), 1), "observed": spread[ranks - 1]}
         table = pd.DataFrame({name: -np.log10(values) for name, values in points.items()})
-        tables.append(table.assign(mutations=labels.get(prefix, "silent (control)")))
-    return {"points": dataset(pd.concat(tables))}
+        tables.append(table.assign(mutations=label))
+    return pd.concat(tables)
 
 
-def badly_mapped(results: Results) -> list[dict[Any, Any]]:
+def badly_mapped(run: Run) -> list[dict[Any, Any]]:
     """The genes with the most rows, of a counted class, that found no residue."""
-    tried = [*PLACING_FATES, "counted", "duplicate", "outside_domain", "domain_insertion"]
-    names = ["gene", "fate"]
-    rows = pq.read_table(results.path("mutations.parquet"), columns=names, read_dictionary=names)
-    sizes = rows.to_pandas().groupby(names, observed=True).size().reset_index(name="rows")
-    sizes = sizes[sizes["fate"].isin(tried)].astype(dict.fromkeys(names, "str"))
-    lost = sizes[sizes["fate"].isin(list(PLACING_FATES))]
-    lost = lost.sort_values(["rows", "fate"], ascending=[False, True])
-    genes = lost.groupby("gene").agg(lost=("rows", "sum"), fate=("fate", "first"))
-    genes = genes.nlargest(_WORST_GENES, "lost").join(sizes.groupby("gene")["rows"].sum())
-    return genes.reset_index().to_dict("records")
+    rows = run.rows[["gene", "fate"]]
+    lost = rows[rows["fate"].isin(list(PLACING_FATES))].astype("str").value_counts()
+    lost = lost.sort_index().sort_values(ascending=False, kind="stable")
+    by_gene = lost.reset_index(name="rows").groupby("gene")
+    genes = by_gene.agg(lost=("rows", "sum"), fate=("fate", "first")).nlargest(_WORST_GENES, "lost")
+    placed = rows.loc[rows["fate"].isin(COUNTED_FATES) & rows["gene"].isin(genes.index), "gene"]
+    placed = placed.astype("str").value_counts().reindex(genes.index, fill_value=0)
+    return genes.assign(rows=genes["lost"] + placed).reset_index().to_dict("records")
+
+
+def most_recurrent(run: Run) -> list[dict[str, Any]]:
+    """What a run with no hotspot can still show."""
+    best = run.mutated[run.mutated["count"] > 1].nlargest(_MOST_RECURRENT, "count")
+    return [
+        {"name": f"{run.genes[protein]} {chr(run.letters[index])}{residue}", "count": count}
+        for index, protein, residue, count in best.itertuples()
+    ]

@@ -1,7 +1,5 @@
-"""The job that writes report.html, and lists the figures that are to be drawn as files."""
+"""The job that ends a run: it writes report.html, the figures and summary.txt."""
 
-import json
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,131 +7,124 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from domain_hotspots._catalogue.results import Results
-from domain_hotspots._catalogue.summary import SYNTHETIC, headline, silent_control
+from domain_hotspots._catalogue.summary import (
+    SYNTHETIC,
+    Notes,
+    checked,
+    headline,
+    model,
+    read_notes,
+    set_aside,
+    silent_control,
+    used,
+    write_summary,
+)
 from domain_hotspots._counting.fates import FATES
 from domain_hotspots._hotspots.flags import FLAGS
+from domain_hotspots._hotspots.residues import FEWEST_PATIENTS, LARGEST_LFDR
+from domain_hotspots._hotspots.support import SUPPORT
 from domain_hotspots._output.atomic import StrPath, write_text
-from domain_hotspots._report.columns import FLANK, describe_columns
-from domain_hotspots._report.domains import describe_domains
+from domain_hotspots._report.calls import describe_columns, describe_residues, known_residues
+from domain_hotspots._report.domains import describe_domains, list_domains
+from domain_hotspots._report.figures import HEATMAP_ROWS, choose_domains, list_figures
 from domain_hotspots._report.genes import describe_genes
+from domain_hotspots._report.homologues import FLANK
 from domain_hotspots._report.overview import (
-    HEATMAP_ROWS,
+    FATE_GROUPS,
     badly_mapped,
     burden,
     fate_shares,
     fate_table,
-    heatmap,
+    most_recurrent,
     qq,
 )
-from domain_hotspots._report.vega import ASSETS, load_charts
+from domain_hotspots._report.privacy import Mask, private_names
+from domain_hotspots._report.run import Run, dataset
+from domain_hotspots._report.vega import ASSETS, drawing_into
 
-logger = logging.getLogger(__name__)
-
-_MOST_HOTSPOTS = 1000
+# They share one scope, and each uses only those before it.
+_SCRIPTS = ["dom.js", "run.js", "search.js", "plots.js", "catalogue.js", "details.js", "page.js"]
 
 
 def write_report(
     folder: StrPath,
-    library: StrPath,
+    logs: Sequence[StrPath],
     *,
-    top: int,
-    domains: Sequence[str],
+    top: int = 5,
+    domains: Sequence[str] = (),
+    known: StrPath | None = None,
     page: StrPath,
     figures: StrPath,
+    summary: StrPath,
 ) -> None:
-    results = Results(Path(folder))
-    counted = _counted(results)
-    pooled, shown = counted[counted["pooled"]], results.hotspots.head(_MOST_HOTSPOTS)
-    chosen = list(dict.fromkeys([*shown["domain"].unique()[:top], *_named(results, domains)]))
-    data: dict[str, Any] = {
-        "flank": FLANK,
+    """`logs` include this job's own, so all that may warn is done before they are read."""
+    with drawing_into(figures) as draw:
+        run = Run(Path(folder))
+        chosen = choose_domains(run, top, domains)
+        listed = known_residues(run, known) if known else None
+        data: dict[str, Any] = {
+            "residues": describe_residues(run, listed),
+            "columns": describe_columns(run, listed),
+            "profiles": describe_domains(run, {*run.hotspots["domain"], *chosen}),
+        }
+        overview = {"fates": fate_shares(run), "burden": burden(run), "qq": qq(run)}
+        draw(list_figures(run, data, overview, top, chosen))
+        known_list = Path(known).name if known and listed is not None else None
+        write_text(_render(run, data, overview, read_notes(logs), known_list), page)
+        write_summary(folder, logs, summary)
+
+
+def _render(
+    run: Run,
+    data: dict[str, Any],
+    overview: dict[str, pd.DataFrame],
+    notes: Notes,
+    known_list: str | None,
+) -> str:
+    mask = Mask(private_names(run))
+    cohorts = {name: mask(name) for name in run.cohorts}
+    data = data | describe_genes(run)
+    data |= {
+        "domains": list_domains(run),
+        "cohorts": list(cohorts.values()),
+        "qq": dataset(overview["qq"]),
+        "classes": " and ".join(run.settings["mutations"]["classes"]),
         "flags": {name: flag.meaning for name, flag in FLAGS.items()},
-        "hotspots": describe_columns(results, shown, pooled),
-        "domains": describe_domains(results, {*shown["domain"], *chosen}),
-        "genes": describe_genes(results, pooled),
-        "overview": {
-            "heatmap": heatmap(results, counted),
-            "fates": fate_shares(results),
-            "burden": burden(results),
-            "qq": qq(results),
-        },
+        "support": list(SUPPORT.categories),
+        "flank": FLANK,
+        "heatmapRows": HEATMAP_ROWS,
     }
-    write_text(_render(results, data | load_charts(), Path(library)), page)
-    write_text(json.dumps(_figures(data, chosen, results.provenance["synthetic"])), figures)
+    downloads = [each for each in run.provenance["downloads"] if each.get("release")]
+    releases = [f"{'GDC' if 'files' in d else d['what']} {d['release']}" for d in downloads]
 
-
-def _counted(results: Results) -> pd.DataFrame:
-    """One mutation for each cohort, patient and residue. `pooled` marks one for each patient."""
-    rows = pd.read_parquet(
-        results.path("mutations.parquet"),
-        columns=["cohort", "patient", "protein", "residue", "class", "alt_aa"],
-        filters=[("fate", "in", ["counted", "duplicate", "outside_domain", "domain_insertion"])],
-    )
-    rows = rows.drop_duplicates(["cohort", "patient", "protein", "residue"])
-    pooled = ~rows.duplicated(["patient", "protein", "residue"])
-    return rows.astype({"residue": "int32"}).assign(pooled=pooled)
-
-
-def _named(results: Results, wanted: Sequence[str]) -> list[str]:
-    """The accessions of domains that are named by accession or by name."""
-    table = results.domains
-    found = []
-    for name in wanted:
-        fits = table.loc[(table["domain"] == name) | (table["domain_name"] == name), "domain"]
-        if fits.empty:
-            logger.warning("'report.domains' names %s, which is not in domains.tsv.", name)
-        found += fits.tolist()
-    return found
-
-
-def _render(results: Results, data: dict[str, Any], library: Path) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["thousands"] = "{:,}".format
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    near = results.positions.query("count > 1").nsmallest(10, "p_value")
-    downloads = [each for each in results.provenance["downloads"] if each.get("release")]
-    releases = [f"{'GDC' if 'files' in d else d['what']} {d['release']}" for d in downloads]
     return environment.get_template("report.html.jinja").render(
-        results=results,
+        run=run,
         data=data,
-        library=library.read_text(encoding="utf-8"),
         banner=SYNTHETIC,
-        headline=headline(results),
-        control=silent_control(results),
-        patients=results.tumours["patient"].nunique(),
+        said={
+            part.__name__: part(run)
+            for part in (headline, used, set_aside, model, silent_control, checked)
+        },
+        title=mask(run.folder.resolve().name),
+        notes=Notes(*([mask(note) for note in kind] for kind in notes)),
+        known_list=known_list and mask(known_list),
+        mask=mask,
+        cohorts=cohorts,
+        patients=run.samples["patient"].nunique(),
+        by_cohort=run.samples.groupby("cohort")["patient"].nunique().to_dict(),
         meanings=FATES,
-        fates=fate_table(results),
-        badly_mapped=badly_mapped(results),
-        nearest=near.merge(results.domains[["domain", "domain_name"]]).to_dict("records"),
+        fate_groups=list(FATE_GROUPS),
+        fate_shares=dict(iter(overview["fates"].groupby("cohort"))),
+        fates=fate_table(run),
+        burden=overview["burden"].set_index("cohort").to_dict("index"),
+        badly_mapped=badly_mapped(run),
+        recurrent=[] if data["residues"] else most_recurrent(run),
         releases=list(dict.fromkeys(releases)),
-        heatmap_rows=HEATMAP_ROWS,
+        guards={"patients": FEWEST_PATIENTS, "lfdr": LARGEST_LFDR},
+        script="\n".join((ASSETS / name).read_text(encoding="utf-8") for name in _SCRIPTS),
     )
-
-
-def _figures(data: dict[str, Any], domains: list[str], synthetic: bool) -> list[dict[str, Any]]:
-    titles = {
-        "heatmap": "Hotspots by cohort (a dot: also called in that cohort alone)",
-        "fates": "The fate of every row",
-        "burden": "Mutations per tumour",
-        "qq": "Column p-values against the calibrated null",
-    }
-    figures = [
-        (kind, kind, titles[kind], chart)
-        for kind, chart in data["overview"].items()
-        if any(any(columns.values()) for columns in chart.values())
-    ]
-    for domain in domains:
-        described = data["domains"][domain]
-        title = f"{described['name']} ({domain})"
-        figures += [(f"{domain}.{k}", k, title, described[k]) for k in ("profile", "histogram")]
-        leaders = [each["members"][0][1] for each in data["hotspots"] if each["domain"] == domain]
-        if leaders and (gene := data["genes"].get(leaders[0])):
-            figures.append((f"{gene['gene']}.lollipop", "lollipop", gene["gene"], gene["lollipop"]))
-    suffix = " (synthetic data)" * synthetic
-    return [
-        {"name": name, "kind": kind, "title": title + suffix, "datasets": datasets}
-        for name, kind, title, datasets in figures
-    ]

@@ -1,47 +1,77 @@
-"""Vega-Lite: its specifications, its library for the browser, and charts as files."""
+"""Drawing Vega-Lite charts as SVG and PDF, in a process of their own.
+
+The converter takes a second to start and never lets go of the interpreter. As a second process it
+starts while the job reads its tables, and draws while the job writes the page.
+"""
 
 import json
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypedDict, cast
 
 import vl_convert
 import yaml
 
 from domain_hotspots._output.atomic import StrPath, atomic, write_text
-from domain_hotspots._sources.remote import safe_name
 
 ASSETS = Path(__file__).with_name("assets")
 _WIDTH = 640
-_EXPORT = "window.vegaEmbed = vegaEmbed;"
+_CANNOT_WRITE = 2
 
 
-def load_charts() -> dict[str, Any]:
-    """The `charts`, and the `config` that they share."""
-    return yaml.safe_load((ASSETS / "charts.yaml").read_text(encoding="utf-8"))
+class Figure(TypedDict):
+    name: str
+    kind: str
+    """One of the charts of charts.yaml."""
+    title: str
+    datasets: dict[str, dict[str, list[Any]]]
 
 
-def bundle_library(output: StrPath) -> None:
-    write_text(vl_convert.javascript_bundle(_EXPORT), output)
+@contextmanager
+def drawing_into(folder: StrPath) -> Iterator[Callable[[list[Figure]], None]]:
+    """Yield a function that hands over the figures, once. They are drawn when the block ends."""
+    command, pipe = [sys.executable, "-m", __name__, str(folder)], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stderr=pipe, encoding="utf-8") as process:
+        stdin, stderr = cast("tuple[IO[str], IO[str]]", (process.stdin, process.stderr))
+
+        def draw(figures: list[Figure]) -> None:
+            with suppress(BrokenPipeError), stdin:  # Its own error says more.
+                stdin.write(json.dumps(figures))
+
+        yield draw
+        message = stderr.read().strip()
+    if process.returncode:
+        raise (OSError if process.returncode == _CANNOT_WRITE else RuntimeError)(message)
 
 
-def draw_figures(figures: StrPath, folder: StrPath) -> None:
-    """Write each figure that `write_report` listed, as SVG and PDF."""
-    specifications = load_charts()
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for figure in json.loads(Path(figures).read_text(encoding="utf-8")):
-        datasets = {name: _rows(columns) for name, columns in figure["datasets"].items()}
-        chart = {"width": _WIDTH, **specifications["charts"][figure["kind"]]}
-        chart |= {
+def _draw_from_stdin(folder: Path) -> None:
+    specifications = yaml.safe_load((ASSETS / "charts.yaml").read_text(encoding="utf-8"))
+    vl_convert.svg_to_pdf(vl_convert.vegalite_to_svg({"mark": "text"}))  # To start it.
+    folder.mkdir(parents=True, exist_ok=True)
+    for figure in json.loads(sys.stdin.read() or "[]"):
+        chart = {
+            "width": _WIDTH,
+            **specifications["charts"][figure["kind"]],
             "config": specifications["config"],
             "title": figure["title"],
-            "datasets": datasets,
+            "datasets": {name: _rows(columns) for name, columns in figure["datasets"].items()},
         }
         svg = vl_convert.vegalite_to_svg(chart, allowed_base_urls=[])
-        name = safe_name(figure["name"].replace("/", "_"))
-        write_text(svg, Path(folder, f"{name}.svg"))
-        with atomic(Path(folder, f"{name}.pdf")) as scratch:
+        write_text(svg, folder / f"{figure['name']}.svg")
+        with atomic(folder / f"{figure['name']}.pdf") as scratch:
             scratch.write_bytes(vl_convert.svg_to_pdf(svg))
 
 
 def _rows(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+if __name__ == "__main__":
+    try:
+        _draw_from_stdin(Path(sys.argv[1]))
+    except OSError as error:
+        sys.stderr.write(str(error))
+        sys.exit(_CANNOT_WRITE)

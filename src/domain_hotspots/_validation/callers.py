@@ -14,8 +14,8 @@ from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.residues import ALL_RELATIVES, Relatives
 from domain_hotspots._output.atomic import StrPath
 from domain_hotspots._output.tables import write_tsv
+from domain_hotspots._report.known import read_known
 from domain_hotspots._two_stage.domains import call_domains
-from domain_hotspots._validation.known import read_known
 
 _COLUMN = ["domain", "position"]
 

@@ -1,4 +1,4 @@
-# Vega-Lite specifications. Each names the datasets that it is drawn from.
+# The Vega-Lite specifications of figures/. Each names the datasets that it is drawn from.
 # The colours are Okabe and Ito's, which survive colour blindness.
 config:
   font: Liberation Sans, Arial, sans-serif
@@ -31,12 +31,11 @@ charts:
         encoding:
           y: { field: count, type: quantitative }
           color: { field: kind, title: null }
-          tooltip: &column [{ field: position, title: column }, { field: count }, { field: expected }]
       - mark: { type: line, interpolate: step, color: "#56b4e9", strokeWidth: 1 }
         encoding: { y: { field: expected, type: quantitative } }
       - data: { name: calls }
-        mark: { type: circle, color: "#d55e00", size: 55, opacity: 1, cursor: pointer }
-        encoding: { y: { field: count, type: quantitative }, tooltip: *column }
+        mark: { type: circle, color: "#d55e00", size: 55, opacity: 1 }
+        encoding: { y: { field: count, type: quantitative } }
       - data: { name: calls }
         mark: { type: text, dy: -11, fontSize: 11 }
         encoding: { y: { field: count, type: quantitative }, text: { field: label } }
@@ -49,7 +48,8 @@ charts:
         { field: count, type: quantitative, title: Mutations in a column (square-root scale),
           scale: { type: sqrt, nice: false, padding: 10 }, axis: *roots }
     layer:
-      - mark: { type: bar, width: 4 }
+      - transform: [{ calculate: "datum.called ? 'two-stage call' : 'not called'", as: kind }]
+        mark: { type: bar, width: 4 }
         encoding:
           y:
             { field: columns, type: quantitative, title: Columns (square-root scale),
@@ -60,7 +60,6 @@ charts:
             scale:
               domain: [not called, two-stage call, fitted null]
               range: ["#8c96a0", "#d55e00", "#0072b2"]
-          tooltip: [{ field: count }, { field: columns }]
       - data: { name: fitted }
         mark: { type: line }
         encoding: { y: { field: columns, type: quantitative }, color: { datum: fitted null } }
@@ -84,7 +83,6 @@ charts:
         mark: { type: rect, color: "#a9d8f2", stroke: "#0072b2", strokeWidth: 0.5, y: 224, y2: 242 }
         encoding:
           x2: { field: end }
-          tooltip: [{ field: name, title: domain }, { field: residue, title: from }, { field: end, title: to }]
       - data: { name: domains }
         mark:
           { type: text, y: 233, align: left, dx: 3, fontSize: 10,
@@ -97,33 +95,17 @@ charts:
             { field: count, type: quantitative, title: Patients (square-root scale),
               scale: { type: sqrt }, axis: *roots }
       - data: { name: residues }
-        transform: [{ calculate: "datum.hotspot ? 'in a hotspot column' : 'other'", as: kind }]
         mark: { type: circle, opacity: 1, size: 32 }
         encoding:
           y: { field: count, type: quantitative }
           color:
             { field: kind, title: null,
-              scale: { domain: [in a hotspot column, other], range: ["#d55e00", "#59636e"] } }
-          tooltip: [{ field: residue }, { field: count, title: patients }]
+              scale:
+                { domain: [hotspot, in a hotspot column, other],
+                  range: ["#d55e00", "#0072b2", "#8c96a0"] } }
       - data: { name: labels }
         mark: { type: text, dy: -10, fontSize: 11 }
         encoding: { y: { field: count, type: quantitative }, text: { field: label } }
-
-  changes: &bars
-    height: { step: 17 }
-    data: { name: bars }
-    mark: { type: bar, color: "#0072b2", tooltip: true }
-    encoding:
-      y: { field: name, type: nominal, sort: null, title: Change }
-      x: &mutations
-        { field: count, type: quantitative, title: Mutations,
-          axis: { tickMinStep: 1, tickCount: 5, format: d } }
-
-  cohorts:
-    <<: *bars
-    encoding:
-      y: { field: name, type: nominal, sort: null, title: Cohort, axis: { labelLimit: 130 } }
-      x: *mutations
 
   heatmap:
     width: { step: 24 }
@@ -132,22 +114,21 @@ charts:
     encoding:
       x: { field: cohort, type: nominal, title: Cohort, axis: { labelAngle: -55, labelLimit: 120 } }
       y:
-        { field: hotspot, type: nominal, sort: null, title: Hotspot (leading residue),
+        { field: hotspot, type: nominal, sort: null, title: Hotspot,
           axis: { labelLimit: 230 } }
-      tooltip: [{ field: hotspot }, { field: cohort }, { field: patients }, { field: percent, title: "%" }]
     layer:
       - mark: { type: rect, stroke: white }
         encoding:
           color:
-            { field: percent, type: quantitative, title: "% of the cohort's patients",
+            { field: percent, type: quantitative, title: "% of the patients sequenced",
               scale: { type: sqrt, scheme: blues, zero: true }, legend: { titleLimit: 220 } }
       - transform: [{ filter: datum.called }]
         mark: { type: circle, color: "#e69f00", stroke: black, strokeWidth: 0.5, size: 30, opacity: 1 }
 
   fates:
     height: { step: 15 }
-    data: { name: fates }
-    mark: { type: bar, tooltip: true }
+    data: { name: rows }
+    mark: { type: bar }
     encoding:
       y: { field: cohort, type: nominal, title: Cohort, axis: { labelLimit: 120 } }
       x: { field: rows, type: quantitative, stack: normalize, title: Share of the rows read,
@@ -158,15 +139,16 @@ charts:
         title: null
         legend: { columns: 2 }
         scale:
-          domain: [counted, in no domain column, another class, failed the filter, not placed, set aside]
+          domain:
+            ["counted, in a domain column", "counted, elsewhere", another class, failed the filter,
+             not placed, set aside]
           range: ["#0072b2", "#56b4e9", "#d3d8de", "#e69f00", "#d55e00", "#000000"]
 
   burden:
     height: { step: 15 }
-    data: { name: cohorts }
+    data: { name: rows }
     encoding:
       y: { field: cohort, type: nominal, title: Cohort, sort: null, axis: { labelLimit: 120 } }
-      tooltip: [{ field: cohort }, { field: patients }, { field: median }, { field: most }]
     layer:
       - mark: { type: rule, color: "#59636e" }
         encoding:
@@ -181,7 +163,7 @@ charts:
 
   qq:
     height: 280
-    data: { name: points }
+    data: { name: rows }
     encoding:
       x: { field: expected, type: quantitative, title: Expected −log₁₀ p }
     layer:
