@@ -38,7 +38,7 @@ STAGES = {
 }
 OTHER_STAGE = "Working"
 # These are quick and run whenever a core is free, so they would announce a stage too early.
-_UNANNOUNCED = {"bundle_library", "record_provenance", "download_exons"}
+_UNANNOUNCED = {"record_provenance", "download_exons"}
 _MOST_LINES = 59  # And one for make's echo.
 _MOST_MESSAGES = 5
 _FEWEST_ROWS = 3
