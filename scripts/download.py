@@ -1,6 +1,6 @@
-from domain_hotspots._download.job import download
+from domain_hotspots._inputs.download import download
+from domain_hotspots._inputs.remote import Download
 from domain_hotspots._job import job
-from domain_hotspots._sources.remote import Download
 
 # Time-outs and the cache's place cannot change the result, so they are not params.
 with job(snakemake.log[0]):

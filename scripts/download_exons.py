@@ -1,7 +1,7 @@
-from domain_hotspots._download.job import download_exons
+from domain_hotspots._inputs.download import download_exons
+from domain_hotspots._inputs.remote import Download
 from domain_hotspots._job import job
-from domain_hotspots._placing.fates import has_bare_rows
-from domain_hotspots._sources.remote import Download
+from domain_hotspots._mapping.routes import has_bare_rows
 
 with job(snakemake.log[0]):
     wanted = snakemake.params.wanted if has_bare_rows(snakemake.input.tables) else []

@@ -1,5 +1,5 @@
-from domain_hotspots._catalogue.merge import merge_calls
 from domain_hotspots._job import job
+from domain_hotspots._two_stage.merge import merge_calls
 
 with job(snakemake.log[0]):
     merge_calls(

@@ -1,8 +1,8 @@
+from domain_hotspots._inputs.sheet import Source
 from domain_hotspots._job import job
-from domain_hotspots._reading.cohorts import Store, read_sources
-from domain_hotspots._reading.settings import Settings
-from domain_hotspots._reading.startup import hide_pandas
-from domain_hotspots._sources.source import Source
+from domain_hotspots._mutations.arrow import hide_pandas
+from domain_hotspots._mutations.cohorts import Store, read_sources
+from domain_hotspots._mutations.layout import Settings
 
 hide_pandas()
 with job(snakemake.log[0]):

@@ -1,5 +1,5 @@
+from domain_hotspots._io.output import write_parquet
 from domain_hotspots._job import job
-from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._two_stage.scenarios import Study
 from domain_hotspots._two_stage.simulation import simulate
 

@@ -6,15 +6,14 @@ from support.commands import ROOT
 
 PACKAGE = ROOT / "src/domain_hotspots"
 ORDER = [
-    *("_version", "_errors", "_schemas", "_job", "_output", "_tables", "_stats", "_config", "_sources"),
-    *("_download", "_demo", "_reference", "_reading", "_placing", "_counting", "_hotspots"),
-    *("_two_stage", "_catalogue", "_report", "_validation", "_cli"),
+    *("_version", "_errors", "_schemas", "_job", "_io", "_stats", "_inputs", "_demo", "_reference"),
+    *("_mutations", "_mapping", "_hotspots", "_two_stage", "_report", "_validation", "_cli"),
 ]
 
 
 def test_no_stage_imports_a_later_one_and_only_the_launcher_imports_snakemake():
     files = [path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE or path.stem in ORDER]
-    assert len(files) > 100
+    assert {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in files} == set(ORDER)
     for path in files:
         stage, text = path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text()
         imported = set(re.findall(r"from domain_hotspots\.(\w+)", text))

@@ -8,9 +8,9 @@ import pytest
 from pyarrow import csv
 from support.commands import ROOT
 
-from domain_hotspots._config.schema import load_schema
-from domain_hotspots._counting.fates import FATES
 from domain_hotspots._hotspots.flags import FLAGS
+from domain_hotspots._inputs.validation import load_schema
+from domain_hotspots._mapping.fates import FATES
 from domain_hotspots._schemas import ANNOTATIONS, RESULTS, TEXT
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,7 +38,7 @@ def test_the_tables_are_as_declared(demo_results):
         path, declared = demo_results / name, table.arrow()
         if path.suffix == ".tsv":
             types = csv.ConvertOptions(column_types=declared)
-            found = csv.read_csv(path, None, csv.ParseOptions("\t"), types)
+            found = csv.read_csv(path, None, csv.ParseOptions(delimiter="\t"), types)
         else:
             found = pq.read_table(path)
         assert found.column_names == table.names, name

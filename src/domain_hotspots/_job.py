@@ -58,3 +58,9 @@ def shard_of(name: str) -> slice:
     """Every n-th item, for a shard that Snakemake names like "2-of-4"."""
     number, shards = map(int, name.split("-of-"))
     return slice(number - 1, None, shards)
+
+
+def print_summary(summary: Path, since: float) -> None:
+    """Print the summary if this run wrote it: another target may have left an older one."""
+    if summary.is_file() and summary.stat().st_mtime >= since:
+        print(f"\n{summary.read_text(encoding='utf-8')}", file=sys.stderr)

@@ -9,7 +9,7 @@ from domain_hotspots import UserError
 from domain_hotspots._demo.proteome import GENETIC_CODE, draw_codons
 from domain_hotspots._hotspots.caller import fit, mutation_sets
 from domain_hotspots._hotspots.mutations import usable_mutations
-from domain_hotspots._reference.coding import match_coding, read_coding
+from domain_hotspots._reference.transcripts import match_coding, read_coding
 
 PROTEOME, EVERYWHERE = toy_proteome(), np.arange(GENES * LENGTH)
 RATES = np.random.default_rng(0).gamma(4, 0.1 / 4, GENES)

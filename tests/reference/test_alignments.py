@@ -6,9 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from domain_hotspots import UserError
-from domain_hotspots._reference.alignments import Alignment, read_alignments, write_alignments
-from domain_hotspots._reference.clans import read_clans, read_nested, resolve_overlaps
-from domain_hotspots._reference.columns import index_columns, walk
+from domain_hotspots._reference.alignments import (
+    Alignment,
+    read_alignments,
+    read_clans,
+    read_nested,
+    resolve_overlaps,
+    write_alignments,
+)
+from domain_hotspots._reference.index import index_columns, walk
 
 HIT = Alignment("P1", "PF1", "Toy", 8, 30.0, 2, 3, "AC-DefG")
 SEQUENCES = {"P1": "MKACDEFGHIK"}

@@ -14,7 +14,7 @@ from pyhmmer.plan7 import Background, Builder, HMMFile
 from domain_hotspots import UserError
 from domain_hotspots._reference import profiles as profiles_module
 from domain_hotspots._reference import search as search_module
-from domain_hotspots._reference.clans import merge_hits
+from domain_hotspots._reference.alignments import merge_hits
 from domain_hotspots._reference.profiles import read_profiles
 from domain_hotspots._reference.search import plan_search, search_shard
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._reference.alignments import Alignment
-from domain_hotspots._reference.columns import walk
+from domain_hotspots._reference.index import walk
 from domain_hotspots._reference.profiles import read_profiles
 from support.mutations import random_protein
 

@@ -8,10 +8,10 @@ from support.commands import cli, snakemake
 from support.mutations import bare_vcf, gencode_files, write_table
 from support.tables import read_tsv
 
-from domain_hotspots._catalogue.new_file import place_file
-from domain_hotspots._catalogue.results import Results
-from domain_hotspots._reference.annotation import gencode_release
+from domain_hotspots._reference.genome import gencode_release
 from domain_hotspots._reference.proteome import read_proteome
+from domain_hotspots._report.annotate import place_file
+from domain_hotspots._report.results import Results
 
 # PIK3CA E545K, a base of an intron, and a deletion, on the segment's coordinates.
 ROWS = {

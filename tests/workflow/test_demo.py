@@ -8,7 +8,7 @@ from support.commands import ROOT, snakemake
 from support.tables import columns_of, read_tsv, table_targets, tables_of
 
 from domain_hotspots import call_hotspots
-from domain_hotspots._output.tables import print_tsv
+from domain_hotspots._io.output import print_tsv
 
 DEMO = yaml.safe_load((ROOT / "resources/demo.yaml").read_text())
 PLANTED = {(h["family"], h["column"]): sum(h["patients"].values()) for h in DEMO["hotspots"]}

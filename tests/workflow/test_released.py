@@ -15,8 +15,8 @@ import yaml
 from support.commands import ROOT, cli, snakemake
 from support.tables import read_tsv
 
-from domain_hotspots._config.schema import load_schema
-from domain_hotspots._config.settings import complete_config
+from domain_hotspots._inputs.config import complete_config
+from domain_hotspots._inputs.validation import load_schema
 
 RELEASE = "c6ad588"
 # Prints each public name's parameters and attributes, and each command's options.

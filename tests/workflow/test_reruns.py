@@ -93,7 +93,7 @@ def test_a_new_level_calls_again_without_reading(project, level):
     ("changed", "rerun", "spared"),
     [
         ("_stats/gp.py", "call_domains", "count_mutations"),
-        ("_reading/changes.py", "read_cohort", "search_profiles"),
+        ("_mutations/changes.py", "read_cohort", "search_profiles"),
         ("_report/assets/report.js", "write_report", "merge_calls"),
     ],
 )

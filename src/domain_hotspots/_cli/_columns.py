@@ -2,7 +2,7 @@
 
 import click
 
-from domain_hotspots._reading.dialects import MAPPABLE
+from domain_hotspots._mutations.dialects import MAPPABLE
 
 
 def _parse(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:

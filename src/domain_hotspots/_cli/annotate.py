@@ -21,8 +21,8 @@ def command(file: str, results: Path, columns: dict[str, str]) -> None:
     FILE may be of any dialect, and needs no sample column. `best_known` is the commonest mutation
     of the run in the same column, in whichever gene.
     """
-    from domain_hotspots._catalogue.annotate import annotate
-    from domain_hotspots._catalogue.results import Results
-    from domain_hotspots._output.tables import print_tsv
+    from domain_hotspots._io.output import print_tsv
+    from domain_hotspots._report.annotate import annotate
+    from domain_hotspots._report.results import Results
 
     print_tsv(annotate(file, Results(results), columns), sys.stdout)

@@ -41,7 +41,7 @@ def command(counts: Path, positions: Path | None, **settings: Any) -> None:
     included. Prints one row per domain: its fitted null, and how many positions each procedure
     calls.
     """
-    from domain_hotspots._output.tables import print_tsv, write_tsv
+    from domain_hotspots._io.output import print_tsv, write_tsv
     from domain_hotspots._two_stage.counts_table import read_counts
     from domain_hotspots._two_stage.domains import call_domains
     from domain_hotspots._two_stage.procedures import OK, STATUSES

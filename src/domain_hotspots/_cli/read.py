@@ -35,16 +35,16 @@ def command(path: str, samples: str | None, columns: dict[str, str]) -> None:
     import pandas as pd
     import pyarrow as pa
 
-    from domain_hotspots._counting.fates import passes_filter
-    from domain_hotspots._counting.patients import find_patients
-    from domain_hotspots._output.tables import print_tsv
-    from domain_hotspots._reading.cohorts import read_alone
-    from domain_hotspots._reading.settings import Settings
+    from domain_hotspots._io.output import print_tsv
+    from domain_hotspots._mutations.cohorts import read_alone
+    from domain_hotspots._mutations.filters import passes_filter
+    from domain_hotspots._mutations.layout import Settings
+    from domain_hotspots._mutations.patients import find_patients
 
     nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
     table = read_alone(path, Settings(columns), samples)
     rows = find_patients(table.to_pandas(types_mapper=nullable.get))
-    print_tsv(rows[list(_SHOWN)], sys.stdout)
+    print_tsv(rows.rename(columns={"aa_position": "position"})[list(_SHOWN)], sys.stdout)
 
     kept = rows[rows["fate"].isna()]
     classes = _tally(kept["class"].fillna("unclassified"))

@@ -11,7 +11,7 @@ import yaml
 
 from domain_hotspots._cli._terminal import Terminal
 from domain_hotspots._errors import UserError
-from domain_hotspots._tables.table import fold, open_table
+from domain_hotspots._io.tables import fold, open_table
 
 _TARGETS = {"all", "download", "paper", "simulation", "validation"}
 # A table of mutations may have columns named cohort and source too.

@@ -64,7 +64,7 @@ def command(cores: int, figures: Path | None, **settings: Any) -> None:
     Prints the mean and standard deviation of R (the number of calls), the FDR and the true positive
     rate, for each scenario, cut-off, model and procedure. The whole study takes some minutes.
     """
-    from domain_hotspots._output.tables import print_tsv
+    from domain_hotspots._io.output import print_tsv
     from domain_hotspots._two_stage.simulation import simulate
 
     stated = {key: settings.pop(key) for key in ("eta", "lambda", "theta", "pi0")}

@@ -7,7 +7,7 @@ import numpy as np
 from domain_hotspots._demo.layout import DemoLayout
 from domain_hotspots._demo.proteome import build_profiles, draw_codons, draw_consensuses, draw_genes
 from domain_hotspots._demo.tumours import MafRow, draw_cohorts
-from domain_hotspots._output.atomic import write_text
+from domain_hotspots._io.files import write_text
 
 
 def generate_demo(layout: DemoLayout) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from domain_hotspots._sources.source import Source
+from domain_hotspots._inputs.sheet import Source
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,9 @@ from domain_hotspots._hotspots.residues import (
     q_values,
 )
 from domain_hotspots._hotspots.tables import Calls, describe_tumours
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.tables import show_names
 from domain_hotspots._job import INFERRED
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._tables.table import show_names
 
 logger = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from domain_hotspots._hotspots.caller import call_hotspots
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._output.tables import write_parquet, write_tsv
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_parquet, write_tsv
 
 
 def write_hotspots(

@@ -14,7 +14,7 @@ import pandas as pd
 
 from domain_hotspots._hotspots.exposure import Exposure
 from domain_hotspots._hotspots.proteome import HEPTAMERS, LETTERS, Proteome
-from domain_hotspots._reference.coding import GENETIC_CODE
+from domain_hotspots._reference.transcripts import GENETIC_CODE
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
 
 MODELS = ("amino acids", "trinucleotides", "pentanucleotides")

@@ -14,7 +14,7 @@ from domain_hotspots._hotspots.background import cap_for
 from domain_hotspots._hotspots.exposure import Assay, Exposure, find_assays, measure_exposure
 from domain_hotspots._hotspots.mutability import Evidence
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._io.files import StrPath
 from domain_hotspots._stats.arrays import Ints
 
 CLASSES = ("missense", "silent", "nonsense", "inframe", "frameshift")

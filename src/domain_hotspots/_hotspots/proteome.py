@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._reference.coding import base_numbers
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._reference.transcripts import base_numbers
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"

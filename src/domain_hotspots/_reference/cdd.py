@@ -8,11 +8,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import StrPath, write_text
-from domain_hotspots._reference.alignments import Alignment, one_line, write_alignments
-from domain_hotspots._reference.clans import resolve_overlaps
+from domain_hotspots._io.files import StrPath, write_text
+from domain_hotspots._io.text import open_text
+from domain_hotspots._reference.alignments import (
+    Alignment,
+    one_line,
+    resolve_overlaps,
+    write_alignments,
+)
 from domain_hotspots._reference.proteome import accession_of, read_proteome
-from domain_hotspots._tables.text import open_text
 
 logger = logging.getLogger(__name__)
 

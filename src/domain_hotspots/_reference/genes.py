@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._tables.records import read_records
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.tables import read_records
 
 
 class Kind(StrEnum):

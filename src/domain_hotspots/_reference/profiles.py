@@ -10,12 +10,11 @@ from typing import Any, BinaryIO
 from pyhmmer.plan7 import HMM, HMMFile
 
 from domain_hotspots._errors import UserError, report_odd_records
-from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.tables import NoHeaderError, fold, is_blank, open_table, split_rows
+from domain_hotspots._io.text import open_bytes
 from domain_hotspots._reference.alignments import unversioned
 from domain_hotspots._reference.proteome import accession_of
-from domain_hotspots._tables.cells import is_blank, split_rows
-from domain_hotspots._tables.table import NoHeaderError, fold, open_table
-from domain_hotspots._tables.unpacking import open_bytes
 
 _BLOCK = 2**22
 _END = re.compile(rb"\n//[ \t\r]*\n")

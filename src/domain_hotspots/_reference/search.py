@@ -23,15 +23,13 @@ from pyhmmer.easel import Alphabet, DigitalSequenceBlock, TextSequence
 from pyhmmer.plan7 import HMM, Pipeline
 
 from domain_hotspots._errors import report_odd_records
+from domain_hotspots._inputs.remote import present
+from domain_hotspots._io.files import StrPath, cached, read_json, sha256_of, write_text
+from domain_hotspots._io.progress import progress
 from domain_hotspots._job import NOTE
-from domain_hotspots._output.atomic import StrPath, read_json, write_text
-from domain_hotspots._output.cache import cached
-from domain_hotspots._output.checksums import sha256_of
-from domain_hotspots._output.progress import progress
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.profiles import names_of, parse, read_pairs, read_profiles
 from domain_hotspots._reference.proteome import read_proteome
-from domain_hotspots._sources.reference import present
 
 logger = logging.getLogger(__name__)
 

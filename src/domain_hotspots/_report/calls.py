@@ -9,7 +9,7 @@ import pandas as pd
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._hotspots.support import COLUMN, RESIDUE
-from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._io.files import StrPath
 from domain_hotspots._report.homologues import align_homologues, column_members
 from domain_hotspots._report.known import read_known
 from domain_hotspots._report.run import Run, row_numbers

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._inputs.remote import safe_name
 from domain_hotspots._report.calls import Call
 from domain_hotspots._report.genes import domain_spans
 from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._report.vega import Figure
-from domain_hotspots._sources.remote import safe_name
 
 logger = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ import re
 import pandas as pd
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import StrPath
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.tables import Record, read_records
 from domain_hotspots._reference.genes import Kind, fold_name
-from domain_hotspots._tables.records import Record, read_records
 
 logger = logging.getLogger(__name__)
 

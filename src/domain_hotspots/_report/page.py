@@ -7,23 +7,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from domain_hotspots._catalogue.summary import (
-    SYNTHETIC,
-    Notes,
-    checked,
-    headline,
-    model,
-    read_notes,
-    set_aside,
-    silent_control,
-    used,
-    write_summary,
-)
-from domain_hotspots._counting.fates import FATES
 from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._hotspots.residues import FEWEST_PATIENTS, LARGEST_LFDR
 from domain_hotspots._hotspots.support import SUPPORT
-from domain_hotspots._output.atomic import StrPath, write_text
+from domain_hotspots._io.files import StrPath, write_text
+from domain_hotspots._mapping.fates import FATES
 from domain_hotspots._report.calls import describe_columns, describe_residues, known_residues
 from domain_hotspots._report.domains import describe_domains, list_domains
 from domain_hotspots._report.figures import HEATMAP_ROWS, choose_domains, list_figures
@@ -40,6 +28,18 @@ from domain_hotspots._report.overview import (
 )
 from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._report.run import Run, dataset
+from domain_hotspots._report.summary import (
+    SYNTHETIC,
+    Notes,
+    checked,
+    headline,
+    model,
+    read_notes,
+    set_aside,
+    silent_control,
+    used,
+    write_summary,
+)
 from domain_hotspots._report.vega import ASSETS, drawing_into
 
 # They share one scope, and each uses only those before it.

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from domain_hotspots._catalogue.results import Results
 from domain_hotspots._hotspots.exposure import EXOME
+from domain_hotspots._report.results import Results
 from domain_hotspots._stats.arrays import Bools, Ints, Ragged, find
 
 Dataset = dict[str, list[Any]]

@@ -15,7 +15,7 @@ from typing import IO, Any, TypedDict, cast
 import vl_convert
 import yaml
 
-from domain_hotspots._output.atomic import StrPath, atomic, write_text
+from domain_hotspots._io.files import StrPath, atomic, write_text
 
 ASSETS = Path(__file__).with_name("assets")
 _WIDTH = 640

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._tables.records import Record, read_records
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.tables import Record, read_records
 from domain_hotspots._two_stage.method import MAX_COUNT
 
 logger = logging.getLogger(__name__)

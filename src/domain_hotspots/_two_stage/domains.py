@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_parquet
 from domain_hotspots._job import shard_of
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._output.tables import write_parquet
 from domain_hotspots._two_stage.method import Method
 from domain_hotspots._two_stage.procedures import OK, fit_and_call
 

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
-from domain_hotspots._output.atomic import StrPath, atomic
-from domain_hotspots._output.tables import write_tsv
+from domain_hotspots._io.files import StrPath, atomic
+from domain_hotspots._io.output import write_tsv
 from domain_hotspots._stats.arrays import Bools, Ints
 from domain_hotspots._two_stage.counts_table import read_counts
 from domain_hotspots._two_stage.domains import call_domains

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._output.tables import write_tsv
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_tsv
 from domain_hotspots._stats.arrays import Bools, Ints
 from domain_hotspots._stats.distributions import ZIGP
 from domain_hotspots._two_stage.method import PROCEDURES, Method

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.stats import false_discovery_control, poisson
 
-from domain_hotspots._catalogue.results import Results
 from domain_hotspots._hotspots.caller import call, fit, flag, mutation_sets
 from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._hotspots.mutations import read_mutations, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.residues import ALL_RELATIVES, Relatives
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._output.tables import write_tsv
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_tsv
 from domain_hotspots._report.known import read_known
+from domain_hotspots._report.results import Results
 from domain_hotspots._two_stage.domains import call_domains
 
 _COLUMN = ["domain", "position"]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._output.atomic import StrPath
-from domain_hotspots._output.tables import write_tsv
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_tsv
 from domain_hotspots._validation.simulated import BACKGROUNDS, Simulator
 
 

@@ -1,1 +1,0 @@
-"""Merging the calls into the tables that people read."""

@@ -1,1 +1,0 @@
-"""The config and the cohort sheet. The Snakefile imports this, so it stays light."""

@@ -1,1 +1,0 @@
-"""Fetching cohorts and references into the cache. Only whole, checked files get their name."""

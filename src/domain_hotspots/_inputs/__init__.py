@@ -1,0 +1,1 @@
+"""The config, the cohort sheet and the downloads. What the Snakefile imports stays light."""

@@ -1,0 +1,1 @@
+"""Opening tables as people save them, and writing files whole or not at all."""

@@ -1,0 +1,62 @@
+"""Files that appear only once they are whole, their checksums, and the cache's entries."""
+
+import fcntl
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+StrPath = str | os.PathLike[str]
+
+
+@contextmanager
+def atomic(path: StrPath) -> Iterator[Path]:
+    """Yield a scratch path that is renamed to `path` if the block succeeds.
+
+    A killed job or a full disk then leaves nothing that looks finished.
+    """
+    final = Path(path)
+    final.parent.mkdir(parents=True, exist_ok=True)
+    scratch = final.with_name(f".{final.name}.{os.getpid()}.partial")
+    try:
+        yield scratch
+        scratch.replace(final)
+    except OSError as error:
+        if error.errno and error.filename is None:
+            raise OSError(error.errno, os.strerror(error.errno), str(final)) from error
+        raise
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: StrPath) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_json(path: StrPath) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def sha256_of(path: StrPath) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def describe_file(path: str) -> dict[str, str | int]:
+    return {"path": path, "sha256": sha256_of(path), "bytes": Path(path).stat().st_size}
+
+
+def cached(path: Path, make: Callable[[Path], object]) -> Path:
+    """Call `make`, which must write `path` whole or not at all, unless the entry is there."""
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.with_name(f".{path.name}.lock").open("a") as lock:
+            with suppress(OSError):  # Some cluster disks have no locks.
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            if not path.exists():
+                make(path)
+    return path

@@ -1,0 +1,178 @@
+"""The fate of every row, and the cohorts of which too little is left."""
+
+import logging
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._io.tables import show_names
+from domain_hotspots._mapping.routes import FATES as PLACING_FATES
+from domain_hotspots._mutations.filters import passes_filter
+from domain_hotspots._mutations.somatic import FATES as READING_FATES
+from domain_hotspots._mutations.somatic import Fate
+
+logger = logging.getLogger(__name__)
+
+# In the order in which they are tried.
+FATES = {
+    **READING_FATES,
+    "failed_filter": "FILTER holds a reason that is not in `mutations.keep_filters`",
+    "unusable_cohort": "So little of its cohort is usable that the cohort is left out",
+    "off_panel": "The gene is not on the panel that is stated for the patient",
+    "other_class": "Its class is not in `mutations.classes`",
+    **PLACING_FATES,
+    "outside_domain": "Placed on a residue that lies in no domain",
+    "domain_insertion": "Placed within a domain, on a residue that fills no column of it",
+    "duplicate": "An earlier row has the same patient and residue",
+    "counted": "Counted in a domain column",
+}
+
+
+def settle_fates(
+    rows: pd.DataFrame, aligned: pd.DataFrame, classes: Collection[str], keep: Collection[str]
+) -> "pd.Categorical[str]":
+    """One fate for each placed row. `aligned` has each residue of each domain."""
+    codes = np.full(len(rows), -1, np.int8)
+    names = [str(name) for name in FATES]
+
+    def settle(fate: str, applies: pd.Series | np.ndarray) -> None:
+        codes[(codes < 0) & np.asarray(applies)] = names.index(fate)
+
+    for fate in READING_FATES:
+        settle(fate, rows["fate"] == fate)
+    settle("failed_filter", ~passes_filter(rows, keep))
+    for fate in ("unusable_cohort", "off_panel"):
+        settle(fate, rows["fate"] == fate)
+    # A row with no class is one that had only coordinates, and placing has said what went wrong.
+    settle("other_class", ~rows["class"].isin(classes) & rows["class"].notna())
+    for fate in PLACING_FATES:
+        settle(fate, rows["fate"] == fate)
+    if rows["residue"][codes < 0].isna().any():
+        raise AssertionError("Placing left rows with neither a residue nor a fate.")
+
+    in_domain, in_column = _in_domains(rows, aligned)
+    settle("outside_domain", ~in_domain)
+    settle("domain_insertion", ~in_column)
+    repeated = np.zeros(len(rows), bool)
+    repeated[codes < 0] = rows.loc[codes < 0, ["patient", "protein", "residue"]].duplicated()
+    settle("duplicate", repeated)
+    settle("counted", codes < 0)
+    return pd.Categorical.from_codes(codes, pd.Index(names))
+
+
+def tally_fates(cohort: pd.Series, fate: pd.Series, cohorts: Collection[str]) -> pd.DataFrame:
+    """Rows per cohort and fate. Every cohort has a line for `counted`, even an empty one."""
+    rows: dict[Any, int] = {(name, "counted"): 0 for name in cohorts}
+    rows |= fate.groupby([cohort, fate], observed=True).size().to_dict()
+    table = pd.DataFrame([(*key, n) for key, n in rows.items()], columns=["cohort", "fate", "rows"])
+    return table.sort_values(
+        ["cohort", "rows", "fate"], ascending=[True, False, True], ignore_index=True
+    )
+
+
+def _in_domains(rows: pd.DataFrame, aligned: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each row's residue lies in a domain, and whether it fills a column of one."""
+    proteins = aligned["protein"].cat.categories
+    protein, residue = aligned["protein"].cat.codes.to_numpy(), aligned["residue"].to_numpy()
+    # The proteins lie end to end, each up to its last aligned residue. Index 0 is no residue.
+    last = np.zeros(len(proteins) + 1, residue.dtype)
+    np.maximum.at(last, protein, residue)
+    offset = np.cumsum(last) - last
+    in_domain, in_column = np.zeros((2, last.sum() + 1), bool)
+    in_domain[offset[protein] + residue] = True
+    in_column[(offset[protein] + residue)[aligned["position"].notna()]] = True
+
+    protein = rows["protein"].cat.set_categories(proteins).cat.codes.to_numpy()
+    residue = rows["residue"].to_numpy(np.int64, na_value=0)
+    residue_index = np.where(residue <= last[protein], offset[protein] + residue, 0)
+    residue_index[residue == 0] = 0
+    return in_domain[residue_index], in_column[residue_index]
+
+
+# Below this many rows, a run of bad luck is as likely as a fault.
+_ENOUGH_ROWS = 20
+_WARN_BELOW = 0.8
+# These rows were set aside on purpose.
+_EXPECTED = [Fate.OTHER_TRANSCRIPT, Fate.NOT_SELECTED]
+# A caller may list far more germline and rejected calls than somatic ones.
+_NOT_CALLED = [fate for fate in Fate if fate not in (Fate.MALFORMED_ROW, Fate.NO_SAMPLE)]
+_JUDGED = ["class", "filter", "residue", "fate"]
+
+_CURES = {
+    "outside_genome": "Is 'reference.genome' whole, and of the file's species?",
+    "unknown_gene": "Are the file and the reference of one species, and is the gene column right?",
+    "reference_mismatch": (
+        "The file may be of another species or build than the reference, or number its changes "
+        "on other isoforms, which 'reference.transcripts' resolves."
+    ),
+}
+
+
+def unusable_cohorts(
+    rows: pd.DataFrame,
+    cohorts: Collection[str],
+    refused: Mapping[str, str],
+    keep: Collection[str],
+    min_usable: float,
+) -> list[str]:
+    """Warn of each cohort that is `refused`, or has less than `min_usable` left after a step.
+
+    Raise an error instead if no other cohort is usable.
+    """
+    present = set(rows["cohort"].unique())
+    if partly := sorted(present & refused.keys()):
+        raise UserError(refused[partly[0]])
+    faults = {cohort: f"Cohort {cohort}: {reason}" for cohort, reason in refused.items()}
+    has_usable = False
+    rows = rows.loc[~rows["fate"].isin(_EXPECTED), ["cohort", "file", *_JUDGED]]
+    for cohort, own in rows.groupby("cohort", observed=True):
+        share, reason = _worst_step(own, keep)
+        files = own["file"].unique()
+        where = f"{files[0]} and {len(files) - 1} more" if len(files) > 1 else files[0]
+        message = f"Cohort {cohort} ({where}): {reason}"
+        if share < min_usable and len(own) >= _ENOUGH_ROWS:
+            faults[str(cohort)] = message
+            continue
+        has_usable |= share > 0
+        if share < _WARN_BELOW:
+            logger.warning("%s", message)
+    if faults and not has_usable:
+        way_on = ["To go on regardless, set 'mutations.min_usable: 0'."]
+        raise UserError("\n".join([*faults.values(), *way_on * (len(faults) > len(refused))]))
+    for message in faults.values():
+        logger.warning("%s The run goes on without this cohort.", message)
+    if empty := [name for name in cohorts if name not in present and name not in refused]:
+        logger.warning("There is no row in the cohort %s.", show_names(empty, 5))
+    return list(faults)
+
+
+def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:
+    coding = rows.loc[(rows["class"] != "other") & (rows["fate"] != "not_coding")]
+    if coding.empty:
+        return 0, (
+            f"none of its {len(rows):,} rows is a coding mutation. "
+            "See how the file was understood with `domain-hotspots read`."
+        )
+    if (is_called := ~coding["fate"].isin(_NOT_CALLED)).any():
+        coding = coding.loc[is_called]
+    passing = passes_filter(coding, keep)
+    steps = [(1.0, "")]
+    if not passing.all():
+        verdict = coding.loc[~passing, "filter"].value_counts().index[0]
+        reason = (
+            f"{passing.sum():,} of {len(coding):,} coding rows pass FILTER, and most of the rest "
+            f"say '{verdict}'. To keep those, add it to 'mutations.keep_filters'."
+        )
+        steps.append((passing.mean(), reason))
+    placed = coding.loc[passing, "residue"].notna()
+    if not placed.all():
+        fate = str(coding.loc[passing, "fate"].value_counts().index[0])
+        reason = (
+            f"{placed.sum():,} of {len(placed):,} coding rows lie on a reference protein, and most "
+            f"of the rest are {fate}. {FATES[fate].rstrip('.')}. {_CURES.get(fate, '')}"
+        )
+        steps.append((placed.mean(), reason.rstrip()))
+    return min(steps)

@@ -1,0 +1,181 @@
+"""The counting job: each row's patient, panel and fate, and counts for all columns."""
+
+import logging
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from domain_hotspots._io.files import StrPath, atomic
+from domain_hotspots._io.output import write_parquet, write_tsv
+from domain_hotspots._mapping.fates import settle_fates, tally_fates, unusable_cohorts
+from domain_hotspots._mapping.panels import (
+    Panels,
+    assign_panels,
+    is_off_panel,
+    pool_panels,
+    read_panels,
+)
+from domain_hotspots._mutations.cohorts import refused_cohorts
+from domain_hotspots._mutations.filters import passes_filter, with_fate
+from domain_hotspots._mutations.patients import find_patients
+from domain_hotspots._mutations.somatic import FATES as READING_FATES
+
+logger = logging.getLogger(__name__)
+
+_SETTLED = ["sample", "patient", "patient_from", "panel", "fate"]
+_NUMBERS = ["residue", "start", "population_af"]
+_TEXT = [
+    *("cohort", "file", "normal_sample", "gene", "protein", "class", "alt_aa", "chromosome"),
+    *("filter", *_SETTLED),
+]
+
+
+class Counted(NamedTuple):
+    rows: pd.DataFrame
+    samples: pd.DataFrame
+    panels: pd.DataFrame
+
+
+def count_mutations(
+    placed: StrPath,
+    columns: StrPath,
+    domains: StrPath,
+    gene_names: StrPath,
+    tables: Sequence[StrPath],
+    *,
+    cohorts: Collection[str],
+    given_panels: Sequence[StrPath],
+    study_panels: Sequence[StrPath],
+    classes: Collection[str],
+    keep_filters: Collection[str],
+    min_usable: float,
+    infer_patients: bool,
+    row_fates: StrPath,
+    fates: StrPath,
+    samples: StrPath,
+    panels: StrPath,
+    counts: StrPath,
+) -> None:
+    nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
+    rows = pq.read_table(placed, columns=[*_TEXT, *_NUMBERS], read_dictionary=_TEXT).to_pandas(
+        types_mapper=nullable.get, ignore_metadata=True
+    )
+    aligned = pd.read_parquet(columns)
+    counted = count_rows(
+        rows,
+        aligned,
+        pd.read_parquet(gene_names),
+        cohorts=cohorts,
+        refused=refused_cohorts(tables),
+        given_panels=read_panels(given_panels),
+        study_panels=read_panels(study_panels),
+        classes=classes,
+        keep_filters=keep_filters,
+        min_usable=min_usable,
+        infer_patients=infer_patients,
+    )
+    rows = counted.rows
+    in_columns = rows.loc[rows["fate"] == "counted"]
+    write_parquet(count_columns(in_columns, aligned, pd.read_parquet(domains)), counts)
+    write_tsv(tally_fates(rows["cohort"], rows["fate"], cohorts), fates)
+    write_tsv(counted.samples, samples)
+    write_parquet(counted.panels, panels)
+    write_parquet(rows[_SETTLED], row_fates)
+
+
+def count_rows(
+    rows: pd.DataFrame,
+    aligned: pd.DataFrame,
+    gene_names: pd.DataFrame,
+    *,
+    cohorts: Collection[str],
+    refused: Mapping[str, str],
+    given_panels: Panels,
+    study_panels: Panels,
+    classes: Collection[str],
+    keep_filters: Collection[str],
+    min_usable: float,
+    infer_patients: bool,
+) -> Counted:
+    """Settle the placed rows' `sample`, `patient`, `patient_from`, `panel` and `fate`."""
+    unusable = unusable_cohorts(rows, cohorts, refused, keep_filters, min_usable)
+    # The few rows of such a cohort that found a residue may have done so by chance.
+    by_chance = rows["cohort"].isin(unusable) & rows["fate"].isna() & rows["residue"].notna()
+    rows = with_fate(rows, by_chance, "unusable_cohort")
+    rows = find_patients(rows, keep_filters, infer_patients, unusable)
+    rows, panels = assign_panels(rows, given_panels, study_panels, gene_names)
+    samples = list_samples(rows.loc[~rows["cohort"].isin(unusable)] if unusable else rows)
+    rows, panels = pool_panels(rows, panels)
+    is_placed = rows["fate"].isna() & passes_filter(rows, keep_filters)
+    rows = with_fate(rows, is_off_panel(rows, is_placed, panels), "off_panel")
+    rows["fate"] = settle_fates(rows, aligned, classes, keep_filters)
+    logger.info("Counted %d of %d rows.", (rows["fate"] == "counted").sum(), len(rows))
+    return Counted(rows, samples, panels)
+
+
+def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
+    """samples.tsv: a row for each sample with a somatic call."""
+    keys = ["cohort", "sample", "patient"]
+    listed = rows.loc[~rows["fate"].isin(READING_FATES), [*keys, "panel", "patient_from", "file"]]
+    listed = listed.drop_duplicates().astype("str").sort_values([*keys, "panel", "file"])
+    samples = listed.drop_duplicates(keys).set_index(keys).rename(columns={"file": "files"})
+    for name, column, separator in (("panel", "panel", "+"), ("file", "files", "; ")):
+        values = listed[[*keys, name]].dropna().drop_duplicates().sort_values(name)
+        several = values.loc[values.duplicated(keys, keep=False)]
+        joined = several.groupby(keys)[name].agg(separator.join)
+        samples.loc[joined.index, column] = joined
+    return samples.reset_index()
+
+
+def count_columns(
+    counted: pd.DataFrame, aligned: pd.DataFrame, domains: pd.DataFrame
+) -> pd.DataFrame:
+    """The count of every column of every domain, zeros included."""
+    protein = counted["protein"].cat.set_categories(aligned["protein"].cat.categories)
+    residue = counted["residue"].astype("int32")
+    per_residue = residue.groupby([protein, residue], observed=True).size().rename("n")
+    hit = aligned.dropna().merge(per_residue.reset_index(), on=["protein", "residue"])
+
+    lengths = domains["model_length"].to_numpy()
+    first = np.cumsum(lengths) - lengths
+    domain = hit["domain"].cat.set_categories(domains["domain"]).cat.codes
+    column = first[domain] + hit["position"].to_numpy(np.int64) - 1
+    return pd.DataFrame(
+        {
+            "domain": pd.Categorical(domains["domain"]).repeat(lengths),
+            "position": np.arange(lengths.sum()) - np.repeat(first, lengths) + 1,
+            "count": np.bincount(column, hit["n"], lengths.sum()).astype(np.int64),
+        }
+    )
+
+
+def write_mutations(placed: StrPath, row_fates: StrPath, mutations: StrPath) -> None:
+    """Copy the placed rows with their patients and fates, a batch at a time to bound the memory."""
+    source = pq.ParquetFile(placed)
+    # Plain text, so that readers are not handed categoricals. `position` means a domain column
+    # in every other output.
+    schema = pa.schema(
+        (
+            "protein_position" if field.name == "aa_position" else field.name,
+            pa.string() if _is_text(field.type) else field.type,
+        )
+        for field in source.schema_arrow
+    )
+    settled, done = pq.ParquetFile(row_fates).read(), 0
+    with atomic(mutations) as scratch, pq.ParquetWriter(scratch, schema) as writer:
+        for batch in source.iter_batches(batch_size=500_000):
+            cells = batch.columns
+            for name in settled.column_names:
+                own = settled[name].slice(done, len(batch)).cast(pa.string())
+                cells[schema.get_field_index(name)] = own.combine_chunks()
+            writer.write_batch(pa.record_batch(cells, names=schema.names).cast(schema))
+            done += len(batch)
+
+
+def _is_text(type: pa.DataType) -> bool:
+    """A column of text in which nothing is stated comes back without a type."""
+    return pa.types.is_dictionary(type) or pa.types.is_null(type)

@@ -1,0 +1,361 @@
+"""A read job: the sources of some cohorts into one table. It must not import pandas."""
+
+import json
+import logging
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from functools import cache, reduce
+from hashlib import sha256
+from logging.handlers import BufferingHandler
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from domain_hotspots._errors import UserError
+from domain_hotspots._inputs.folders import companion_files, mutation_files
+from domain_hotspots._inputs.read_jobs import cohort_parts, is_small, job_inputs
+from domain_hotspots._inputs.sheet import Source
+from domain_hotspots._io.files import StrPath, atomic, describe_file
+from domain_hotspots._io.tables import fold, show_names
+from domain_hotspots._job import INFERRED
+from domain_hotspots._mutations.arrow import Columns, map_distinct, whole, with_column
+from domain_hotspots._mutations.files import READ_SCHEMA, ParsedFile, labelled, parse_file
+from domain_hotspots._mutations.layout import Settings
+from domain_hotspots._mutations.samples import (
+    SampleTable,
+    assign_patients,
+    look_up,
+    read_sample_table,
+)
+from domain_hotspots._mutations.somatic import NO_COHORT, Fate
+
+logger = logging.getLogger(__name__)
+
+
+class Selections:
+    """Selects rows file by file, and remembers enough to notice a misspelt value."""
+
+    def __init__(self) -> None:
+        self._selected: Counter[Source] = Counter()
+        self._seen: defaultdict[str, set[str]] = defaultdict(set)
+
+    def masks(
+        self,
+        sources: Sequence[Source],
+        rows: pa.Table,
+        extra: Columns,
+        tables: Sequence[SampleTable],
+        path: str,
+    ) -> Iterator[tuple[str, pa.Array]]:
+        """Yield each cohort with the rows that any of its sources selects."""
+        columns: Columns = {}
+        masks: Columns = {}
+        for source in sources:
+            mask = pa.repeat(True, len(rows))
+            if source.select:
+                column, value = source.select
+                if column not in columns:
+                    values = _values(column, rows, extra, tables, path)
+                    self._seen[column].update(pc.unique(values).drop_null().to_pylist())
+                    columns[column] = map_distinct(values, str.casefold).fill_null("")
+                mask = pc.equal(columns[column], value.casefold())
+                self._selected[source] += mask.true_count
+            masks[source.cohort] = pc.or_(mask, masks.get(source.cohort, mask))
+        yield from masks.items()
+
+    def check(self) -> None:
+        for source, rows in self._selected.items():
+            assert source.select
+            column, value = source.select
+            if rows or not value or not self._seen[column]:
+                continue
+            values = show_names(sorted(self._seen[column]))
+            problem = (
+                f"{source.source}: no row has {column}={value}, which cohort {source.cohort} "
+                f"selects. Correct the sheet: the values are {values}."
+            )
+            if not self._selected.total():
+                raise UserError(problem)
+            logger.warning("%s", problem)
+
+
+def _values(
+    column: str, rows: pa.Table, extra: Columns, tables: Sequence[SampleTable], path: str
+) -> pa.Array:
+    if column in extra:
+        return extra[column]
+    found = look_up(rows, tables, fold(column))
+    if fold(column) in ("sample", "patient"):
+        found = [whole(rows[fold(column)])]
+    if found and (values := pc.coalesce(*found)).null_count < len(rows):
+        return values
+    if not len(rows):
+        return pa.array([], pa.string())
+    if not tables:
+        raise UserError(
+            f"{path}: missing column {column!r}, which the sheet's `select` names. Correct it, or "
+            "give a table that has it under `samples`."
+        )
+    names = " or ".join(str(table.path) for table in tables)
+    raise UserError(
+        f"{path}: has no column {column!r}, which the sheet's `select` names, and {names} gives it "
+        "for none of the file's samples. Check the column's name and the table's ids."
+    )
+
+
+_GROUP_ROWS = 2**18
+# Nothing filters these files, and numbers seldom repeat: this writes them a third faster.
+_PARQUET = {
+    "write_statistics": False,
+    "use_dictionary": [column.name for column in READ_SCHEMA if column.type == pa.string()],
+}
+
+
+@dataclass
+class _Notes:
+    """All that reading finds besides the rows."""
+
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    refused: dict[str, str] = field(default_factory=dict)
+    """The cohorts of which no file could be read, each with the reason."""
+    messages: list[tuple[int, str]] = field(default_factory=list)
+    """The warnings and inferences, each with its level."""
+
+
+@dataclass(frozen=True)
+class Store:
+    """Where small cohorts are kept as read, so that their batch can rerun without parsing them."""
+
+    folder: StrPath
+    code: str
+    """A digest of the code that reads."""
+
+
+def read_sources(
+    sources: Sequence[Source],
+    settings: Settings,
+    output: StrPath,
+    is_whole_run: bool = True,
+    store: Store | None = None,
+) -> None:
+    """Write the sources' rows as READ_SCHEMA, with `inputs` and `refused` as JSON metadata."""
+    inputs: dict[str, dict[str, Any]] = {}
+    refused: dict[str, str] = {}
+    with (
+        atomic(output) as scratch,
+        pq.ParquetWriter(scratch, READ_SCHEMA, **_PARQUET) as writer,
+    ):
+        for name, own in cohort_parts(sources).items():
+            if store and is_small(own):
+                notes = _write_stored(own, settings, writer, Path(store.folder, name), store.code)
+            else:
+                notes = _parse(own, settings, writer.write_table)
+            inputs |= notes.inputs
+            refused |= notes.refused
+        if is_whole_run and refused.keys() == {source.cohort for source in sources}:
+            raise UserError("\n".join(dict.fromkeys(refused.values())))
+        metadata = {"inputs": list(inputs.values()), "refused": refused}
+        writer.add_key_value_metadata({key: json.dumps(value) for key, value in metadata.items()})
+
+
+def read_alone(path: StrPath, settings: Settings, samples: StrPath | None = None) -> pa.Table:
+    """Read a file or a folder as one cohort."""
+    source = Source(str(path), str(path), (str(path),), str(samples) if samples else None)
+    tables = [READ_SCHEMA.empty_table()]
+    if refused := _parse([source], settings, tables.append, not Path(path).is_dir()).refused:
+        raise UserError(refused[source.cohort])
+    return pa.concat_tables(tables)
+
+
+def refused_cohorts(tables: Iterable[StrPath]) -> dict[str, str]:
+    """The cohorts that the read jobs could not read, each with the reason."""
+    return {
+        cohort: reason
+        for table in tables
+        for cohort, reason in json.loads(pq.read_metadata(table).metadata[b"refused"]).items()
+    }
+
+
+def _parse(
+    sources: Sequence[Source],
+    settings: Settings,
+    take: Callable[[pa.Table], object],
+    details: bool = True,
+) -> _Notes:
+    reader = _Reader(sources, settings)
+    with _said_once(details) as reader.notes.messages:
+        for group in _row_groups(reader.tables()):
+            take(group)
+    return reader.notes
+
+
+def _write_stored(
+    sources: Sequence[Source], settings: Settings, writer: pq.ParquetWriter, path: Path, code: str
+) -> _Notes:
+    """Write the rows stored at `path` if nothing has changed. Otherwise parse and store them."""
+    files = [describe_file(file) for file in job_inputs(sources)]
+    made_from = [[asdict(source) for source in sources], files, asdict(settings), code]
+    key = sha256(json.dumps(made_from).encode()).hexdigest()
+    if (rows := _stored(path, key)) is not None:
+        notes = _Notes(**json.loads(rows.schema.metadata[b"notes"]))
+        logger.info("%s: is unchanged, and is not parsed again.", sources[0].source)
+        for level, message in notes.messages:
+            logger.log(level, "%s", message)
+    else:
+        tables = [READ_SCHEMA.empty_table()]
+        notes = _parse(sources, settings, tables.append)
+        metadata = {"key": key, "notes": json.dumps(asdict(notes))}
+        rows = pa.concat_tables(tables).replace_schema_metadata(metadata)
+        options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+        with atomic(path) as scratch, pa.ipc.new_file(scratch, rows.schema, options=options) as out:
+            out.write_table(rows)
+    if len(rows):
+        writer.write_table(rows.replace_schema_metadata(), _GROUP_ROWS)
+    return notes
+
+
+def _stored(path: Path, key: str) -> pa.Table | None:
+    """An entry that is missing, damaged or out of date is no entry."""
+    with suppress(OSError, pa.ArrowInvalid), pa.OSFile(str(path)) as file:
+        stored = pa.ipc.open_file(file)
+        if stored.schema.metadata[b"key"].decode() == key:
+            return stored.read_all()
+    return None
+
+
+class _Reader:
+    def __init__(self, sources: Sequence[Source], settings: Settings) -> None:
+        self._sources, self._settings = sources, settings
+        self._columns = sorted({source.select[0] for source in sources if source.select})
+        self._selections = Selections()
+        self._sample_table = cache(self._read_sample_table)
+        self._companions: dict[Path, list[Path]] = {}
+        self.notes = _Notes()
+
+    def tables(self) -> Iterator[pa.Table]:
+        refusals: defaultdict[str, list[str]] = defaultdict(list)
+        readable: set[str] = set()
+        for path, sources in _sources_by_file(self._sources).items():
+            cohorts = dict.fromkeys(source.cohort for source in sources)
+            try:
+                parsed = parse_file(path, self._settings, self._columns)
+            except UserError as error:
+                for cohort in cohorts:
+                    refusals[cohort].append(str(error))
+                continue
+            readable.update(cohorts)
+            logger.info("%s: %s, %d rows.", path, parsed.dialect, len(parsed.rows))
+            self._record(path, len(parsed.rows), parsed.dialect)
+            yield from self._share_out(parsed, path, sources)
+        for cohort, reasons in refusals.items():
+            more = f" {_more_files(len(reasons) - 1)} cannot be read either."
+            self.notes.refused[cohort] = reasons[0] + more * (len(reasons) > 1)
+            # A part of a cohort would pass for the whole.
+            if cohort in readable:
+                raise UserError(self.notes.refused[cohort])
+        self._selections.check()
+
+    def _share_out(
+        self, parsed: ParsedFile, path: str, sources: list[Source]
+    ) -> Iterator[pa.Table]:
+        if (folder := Path(path).parent) not in self._companions:
+            self._companions[folder] = companion_files(path)
+        masks = []
+        for samples, panel in dict.fromkeys((source.samples, source.panel) for source in sources):
+            names = [*([samples] if samples else []), *map(str, self._companions[folder])]
+            tables = [self._sample_table(name) for name in names]
+            rows = assign_patients(parsed.rows, tables, path, panel)
+            readers = [each for each in sources if (each.samples, each.panel) == (samples, panel)]
+            for cohort, mask in self._selections.masks(readers, rows, parsed.extra, tables, path):
+                masks.append(mask)
+                yield from _slices(rows, mask, cohort, path)
+        left = pc.invert(reduce(pc.or_, masks))
+        if left.true_count:
+            logger.info("%s: no cohort selects %d rows.", path, left.true_count)
+            fates = pa.repeat(Fate.NOT_SELECTED.value, len(rows))
+            yield from _slices(with_column(rows, "fate", fates), left, NO_COHORT, path)
+
+    def _read_sample_table(self, path: str) -> SampleTable:
+        table = read_sample_table(path, self._columns)
+        self._record(path, len(table.by_sample | table.by_patient), "samples")
+        return table
+
+    def _record(self, path: str, rows: int, dialect: str) -> None:
+        self.notes.inputs.setdefault(path, describe_file(path) | {"rows": rows, "dialect": dialect})
+
+
+@contextmanager
+def _said_once(details: bool = True) -> Iterator[list[tuple[int, str]]]:
+    """Hold back what is logged, and then say once what was said alike of many files.
+
+    The list that this yields gets those warnings and inferences. `details` keeps all the rest.
+    """
+    package, held = logging.getLogger("domain_hotspots"), BufferingHandler(sys.maxsize)
+    before = package.handlers, package.propagate
+    package.handlers, package.propagate = [held], False
+    messages: list[tuple[int, str]] = []
+    try:
+        yield messages
+    finally:
+        package.handlers, package.propagate = before
+        alike: defaultdict[tuple[int, str], dict[str, None]] = defaultdict(dict)
+        for record in held.buffer:
+            text = record.getMessage()
+            # What is said of a file begins with its path.
+            kind = record.msg if record.msg.startswith("%s: ") else text
+            alike[record.levelno, kind][text] = None
+        for (level, _), (first, *others) in alike.items():
+            if level >= INFERRED:
+                more = f" {_more_files(len(others))} had the like." if others else ""
+                messages.append((level, first + more))
+                logger.log(level, "%s", first + more)
+            for text in [first, *others][level >= INFERRED :] if details else []:
+                logger.info("%s", text)
+
+
+def _more_files(count: int) -> str:
+    return "One more file" if count == 1 else f"{count:,} more files"
+
+
+def _sources_by_file(sources: Sequence[Source]) -> dict[str, list[Source]]:
+    """Each file once, under the first name that it is given, with the sources that hold it."""
+    tables = {Path(source.samples).resolve() for source in sources if source.samples}
+    names: dict[Path, str] = {}
+    holders: dict[str, list[Source]] = {}
+    for source in sources:
+        for path in map(Path, source.paths):
+            for file in mutation_files(path) if path.is_dir() else [path]:
+                # A sample table may lie in the folder whose samples it describes.
+                if (real := file.resolve()) not in tables or source.paths == (str(file),):
+                    holders.setdefault(names.setdefault(real, str(file)), []).append(source)
+    return holders
+
+
+def _slices(rows: pa.Table, mask: pa.Array, cohort: str, path: str) -> Iterator[pa.Table]:
+    chosen = rows if mask.true_count == len(rows) else rows.filter(mask)
+    for start in range(0, len(chosen), _GROUP_ROWS):
+        yield labelled(chosen.slice(start, _GROUP_ROWS), cohort, path)
+
+
+def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Gather small tables, since a row group for each of a thousand files is slow to read."""
+    pending: list[pa.Table] = []
+    size = 0
+    for table in tables:
+        pending.append(table)
+        size += len(table)
+        if size >= _GROUP_ROWS:
+            yield _joined(pending)
+            pending, size = [], 0
+    if pending:
+        yield _joined(pending)
+
+
+def _joined(tables: list[pa.Table]) -> pa.Table:
+    return tables[0] if len(tables) == 1 else pa.concat_tables(tables).combine_chunks()

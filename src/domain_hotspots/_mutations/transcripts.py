@@ -1,0 +1,137 @@
+"""One mutation has an effect on several transcripts. One of them stands for it.
+
+Effects are columns, as `read_effects` gives them. `owners` numbers the mutation of each.
+"""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from domain_hotspots._mutations.arrow import (
+    Columns,
+    Indices,
+    group_numbers,
+    is_empty,
+    is_in,
+    map_distinct,
+    same,
+    spread,
+    to_numpy,
+    whole,
+    with_column,
+    with_fate,
+)
+from domain_hotspots._mutations.changes import MutationClass
+from domain_hotspots._mutations.somatic import Fate
+
+_SEVERITY = {name.value: rank for rank, name in enumerate(reversed(MutationClass))}
+_ALTERS_PROTEIN = _SEVERITY[MutationClass.INFRAME]
+
+
+def transcript_rank(text: Columns) -> pa.Array:
+    """How highly the annotator rates each transcript: MANE, canonical, curated, or none."""
+    if is_empty(text["transcript"], text["mane"], text["canonical"]):
+        return pa.array(np.zeros(len(text["transcript"]), np.int8))
+    is_curated = pc.and_(
+        pc.equal(text["biotype"], "protein_coding").fill_null(True),
+        pc.invert(pc.starts_with(text["transcript"], "XM_")),
+    )
+    is_canonical = is_in(text["canonical"], "YES", "1")
+    marks = 4 * to_numpy(text["mane"].is_valid()) + 2 * to_numpy(is_canonical)
+    return pa.array(marks + to_numpy(is_curated), pa.int8())
+
+
+def choose(owners: Indices, effects: Columns, length: int) -> pa.Array:
+    """The index of the best effect of each of `length` owners, or null for one that has none."""
+    if len(owners) == length and (owners == np.arange(length)).all():
+        return pa.array(owners)
+    severity = to_numpy(map_distinct(effects["class"], _SEVERITY.get, pa.int8()))
+    alike = group_numbers(owners, effects["gene"], effects["class"])
+    merits = (
+        np.minimum(severity, _ALTERS_PROTEIN),
+        to_numpy(effects["aa_position"].is_valid()),
+        to_numpy(effects["rank"]),
+        # A read-through gene or an odd reading frame has few transcripts behind it.
+        np.bincount(alike)[alike],
+        severity,
+        to_numpy(effects["protein_length"]),
+        # Where no length is stated, the highest number points to the longest isoform.
+        to_numpy(effects["aa_position"]),
+    )
+    order = np.lexsort([*(-merit for merit in reversed(merits)), owners])
+    present, firsts = np.unique(owners[order], return_index=True)
+    return spread(pa.array(order[firsts]), present, length)
+
+
+def list_others(owners: Indices, effects: Columns, chosen: Columns) -> pa.Array:
+    """For each owner, its other transcripts of the chosen gene and class, as `ENST1:V600;...`."""
+    own = {name: chosen[name].take(owners) for name in ("gene", "class", "transcript")}
+    entries = pc.binary_join_element_wise(
+        effects["transcript"], ":", effects["ref_aa"], effects["aa_position"].cast(pa.string()), ""
+    )
+    keep = np.flatnonzero(
+        to_numpy(entries.is_valid())
+        & to_numpy(same(effects["gene"], own["gene"]))
+        & to_numpy(same(effects["class"], own["class"]))
+        & to_numpy(pc.invert(same(_unversioned(effects), _unversioned(own))))
+    )
+    if not len(keep):
+        return pa.nulls(len(chosen["gene"]), pa.string())
+    _, firsts = np.unique(group_numbers(owners[keep], entries.take(keep)), return_index=True)
+    keep = keep[np.sort(firsts)]
+    keep = keep[np.argsort(owners[keep], kind="stable")]
+    present, starts = np.unique(owners[keep], return_index=True)
+    lists = pa.ListArray.from_arrays(np.append(starts, len(keep)), entries.take(keep))
+    return spread(pc.binary_join(lists, ";"), present, len(chosen["gene"]))
+
+
+def _unversioned(effects: Columns) -> pa.Array:
+    return pc.list_element(pc.split_pattern(effects["transcript"], ".", max_splits=1), 0)
+
+
+_MUTATION = ["sample", "patient", "mutation", "chromosome", "start", "ref_allele", "alt_allele"]
+_EFFECT = ["gene", "class", "ref_aa", "aa_position", "transcript", "protein_length", "rank"]
+
+
+def keep_one_transcript(rows: pa.Table, is_declared: bool) -> pa.Table:
+    """Let one row stand for each mutation, so that it cannot count on two residues.
+
+    Unless the dialect declares such rows, only a gene's rows at one locus that name
+    different transcripts are taken for them. Plain repeats are left for counting to settle.
+    """
+    if not is_declared and is_empty(rows["transcript"]):
+        return rows
+    places = _candidates(rows, is_declared)
+    if not len(places):
+        return rows
+    keys = rows.select(_MUTATION if is_declared else [*_MUTATION, "gene"]).take(places)
+    owners = group_numbers(*keys.columns)
+    if not is_declared:
+        _, firsts = np.unique(
+            group_numbers(owners, rows["transcript"].take(places)), return_index=True
+        )
+        has_several = np.bincount(owners[firsts])[owners] > 1
+        places, owners = places[has_several], group_numbers(owners[has_several])
+        if not len(places):
+            return rows
+    effects = {name: whole(rows[name].take(places)) for name in _EFFECT}
+    best = choose(owners, effects, int(owners.max()) + 1)
+    chosen = {name: cells.take(best) for name, cells in effects.items()}
+    kept = places[to_numpy(best)]
+    others = spread(list_others(owners, effects, chosen), kept, len(rows))
+    rows = with_column(rows, "other_changes", pc.coalesce(rows["other_changes"], others))
+    is_other = np.zeros(len(rows), bool)
+    is_other[places] = True
+    is_other[kept] = False
+    return with_fate(rows, pa.array(is_other), Fate.OTHER_TRANSCRIPT)
+
+
+def _candidates(rows: pa.Table, is_declared: bool) -> Indices:
+    usable = pc.or_(rows["mutation"].is_valid(), rows["start"].is_valid())
+    usable = pc.and_(usable, rows["fate"].is_null())
+    if is_declared:
+        return np.flatnonzero(to_numpy(usable))
+    places = np.flatnonzero(to_numpy(pc.and_(usable, rows["transcript"].is_valid())))
+    # Few rows share even a sample and a start, and the rest need no closer look.
+    loci = group_numbers(rows["sample"].take(places), rows["start"].take(places))
+    return places[np.bincount(loci)[loci] > 1]

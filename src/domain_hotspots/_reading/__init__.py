@@ -1,1 +1,0 @@
-"""Mutation files of every dialect, read into one typed table."""

@@ -1,1 +1,0 @@
-"""Where each cohort's files are, or will be once downloaded."""

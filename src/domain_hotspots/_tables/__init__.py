@@ -1,1 +1,0 @@
-"""Opening tables as people save them. Imports only the standard library."""

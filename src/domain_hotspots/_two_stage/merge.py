@@ -1,0 +1,54 @@
+"""Gathering the shards, in an order that does not depend on how many there were."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_parquet, write_tsv
+
+
+def merge_calls(
+    domain_shards: Sequence[StrPath],
+    position_shards: Sequence[StrPath],
+    models: StrPath,
+    called_columns: StrPath,
+    tested_columns: StrPath,
+    *,
+    domains: StrPath,
+    positions: StrPath,
+    two_stage: StrPath,
+    hotspots: StrPath,
+) -> None:
+    """Set the published procedure's results beside the catalogue's."""
+    names = pd.read_parquet(models).set_index("domain")["domain_name"]
+    columns = gather(position_shards, "column").drop(columns="column")
+    published = _two_stage_calls(columns, names)
+    write_tsv(published, two_stage)
+    tested = pd.read_parquet(tested_columns)
+    write_parquet(columns.astype({"domain": "str", "stage": "str"}).join(tested), positions)
+
+    calls = pd.read_parquet(called_columns)
+    keys = [pd.MultiIndex.from_frame(each[["domain", "position"]]) for each in (calls, published)]
+    calls.insert(len(calls.columns) - 1, "two_stage", keys[0].isin(keys[1]))
+    write_tsv(calls, hotspots)
+
+    fits = gather(domain_shards, "domain")
+    fits["domain_name"] = fits["domain"].map(names)
+    fits["hotspots"] = fits["domain"].map(calls["domain"].value_counts()).fillna(0).astype(np.int64)
+    write_tsv(fits, domains)
+
+
+def gather(shards: Sequence[StrPath], key: str) -> pd.DataFrame:
+    tables = [pd.read_parquet(shard) for shard in shards]
+    # An empty shard's columns have no type to speak of, and would blur the others'.
+    table = pd.concat([table for table in tables if len(table)] or tables[:1])
+    return table.sort_values(key, kind="stable", ignore_index=True)
+
+
+def _two_stage_calls(columns: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
+    called = columns.loc[columns["two_stage"], ["domain", "position", "count", "lfdr", "stage"]]
+    called = called.astype({"domain": "str"})
+    called.insert(1, "domain_name", called["domain"].map(names))
+    return called.sort_values("count", ascending=False, kind="stable")

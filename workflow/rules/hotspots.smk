@@ -1,0 +1,43 @@
+CALLER_INPUT = {
+    "mutations": rules.write_mutations.output.mutations,
+    "reference": [
+        rules.index_proteins.output.proteins,
+        rules.index_columns.output.domains,
+        rules.index_columns.output.columns,
+        rules.index_coding.output.coding,
+        rules.count_mutations.output.panels,
+    ],
+}
+CALLER_SETTINGS = {"fdr": config["fdr"], "classes": config["mutations"]["classes"]}
+
+
+rule call_hotspots:
+    input:
+        **CALLER_INPUT,
+    output:
+        protein_hotspots=report(
+            RESULTS / "protein_hotspots.tsv", "../report/protein_hotspots.rst", "Catalogue"
+        ),
+        hotspot_residues=RESULTS / "hotspot_residues.tsv",
+        hotspot_patients=RESULTS / "hotspot_patients.tsv",
+        silent_protein_hotspots=RESULTS / "silent_protein_hotspots.tsv",
+        silent_hotspots=RESULTS / "silent_hotspots.tsv",
+        cohort_protein_hotspots=RESULTS / "cohort_protein_hotspots.tsv",
+        cohort_hotspots=RESULTS / "cohort_hotspots.tsv",
+        tumours=RESULTS / "tumours.tsv",
+        fits=RESULTS / "fits.tsv",
+        hotspots=WORK / "calls" / "hotspots.parquet",
+        positions=WORK / "calls" / "positions.parquet",
+    log:
+        LOGS / "call_hotspots.log",
+    priority: 3
+    conda:
+        "../../envs/domain-hotspots.yaml"
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(15),
+    params:
+        settings=CALLER_SETTINGS,
+        code=fingerprint("_hotspots.job"),
+    script:
+        "../../scripts/call_hotspots.py"
