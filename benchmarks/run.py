@@ -1,6 +1,6 @@
 """Measure speed and memory, and print each figure beside its target.
 
-    make benchmark ONLY='firehose tenfold first_run search demo fitting simulation'
+    make benchmark ONLY='firehose small tenfold first_run search report demo fitting simulation'
 
 Run it from the project's root, on an idle machine, with the real data in ../shared. With no name
 it runs them all. The yardstick is the time that pandas.read_csv takes to read the Firehose files.
@@ -24,6 +24,7 @@ from typing import Any
 import pandas as pd
 import yaml
 from human_reference import serve_human
+from playwright.sync_api import sync_playwright
 from support.server import Services
 
 from domain_hotspots._reference.proteome import read_proteome
@@ -99,6 +100,16 @@ def firehose(scratch: Path) -> float:
     return seconds
 
 
+def small(scratch: Path) -> None:
+    """A cohort of 140 patients into a new results folder, on a reference that was used before."""
+    cohorts = [str(SHARED / "samples/cohort_cptac_paad.maf.gz")]
+    config, used = shared_config("mc3") | {"cohorts": cohorts}, scratch / "small-cache"
+    _, *runs = (workflow(scratch / f"small{n}", config, cache=used) for n in range(4))
+    seconds = sorted(runs)[1]
+    show("140 patients: time / yardstick", seconds / yardstick(), 8, f"{seconds:.1f} s")
+    show_jobs("140 patients", scratch / "small3", 3)
+
+
 def tenfold(scratch: Path) -> None:
     once = firehose(scratch)
     for path in FIREHOSE:
@@ -107,8 +118,8 @@ def tenfold(scratch: Path) -> None:
         (scratch / path.name).write_bytes(gzip.compress(header + b"\n" + b"".join(copies), 1))
     cohorts = [str(scratch / path.name) for path in FIREHOSE]
     seconds = workflow(scratch / "tenfold", shared_config("firehose") | {"cohorts": cohorts})
-    show("Ten times the rows: time / Firehose's", seconds / once, 12, f"{seconds:.0f} s")
-    show_jobs("Ten times the rows", scratch / "tenfold", 8)
+    show("Ten times the rows: time / Firehose's", seconds / once, 8, f"{seconds:.0f} s")
+    show_jobs("Ten times the rows", scratch / "tenfold", 6)
 
 
 def first_run(scratch: Path, profiles: int = 30_000, pairs: int = 30_000) -> None:
@@ -164,6 +175,22 @@ def search(scratch: Path) -> None:
     show("Search of those pairs: rows that differ", len(differing), 0, f"{seconds:.0f} s")
 
 
+def report(scratch: Path) -> None:
+    workflow(scratch / "report", shared_config("mc3"))
+    path = scratch / "report/report.html"
+    show("MC3's report, MB", path.stat().st_size / 1e6, 10)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(offline=True)
+
+        def use() -> None:
+            page.goto(path.as_uri())
+            page.fill("#search", "V600E")
+            page.wait_for_selector("#hotspot-title:has-text('BRAF V600')")
+
+        show("MC3's report: open and search, s", timed(use), 3)
+
+
 def demo(scratch: Path) -> None:
     show("The demo, s", workflow(scratch / "demo", {}), 30)
 
@@ -181,9 +208,8 @@ def simulation(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    known = {
-        f.__name__: f for f in (firehose, tenfold, first_run, search, demo, fitting, simulation)
-    }
+    every = (firehose, small, tenfold, first_run, search, report, demo, fitting, simulation)
+    known = {benchmark.__name__: benchmark for benchmark in every}
     if set(sys.argv[1:]) - set(known):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as name:

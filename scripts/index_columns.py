@@ -1,5 +1,19 @@
 from domain_hotspots._job import job
-from domain_hotspots._reference.index import index_columns
+from domain_hotspots._reference.cache import index_once
 
-with job(snakemake.log[0]):
+
+def build() -> None:
+    from domain_hotspots._reference.index import index_columns
+
     index_columns(**snakemake.input, **snakemake.output)
+
+
+# The cache's place cannot change the result, so it is no param.
+with job(snakemake.log[0]):
+    index_once(
+        build,
+        dict(snakemake.input.items()),
+        dict(snakemake.output.items()),
+        code=snakemake.params.code,
+        cache=None if snakemake.config["reference"] == "demo" else snakemake.config["cache"],
+    )

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from domain_hotspots._inputs.sheet import Source
-from domain_hotspots._mapping.residues import place_mutations
+from domain_hotspots._mapping.residues import placed_table
 from domain_hotspots._mutations.cohorts import read_sources
 from domain_hotspots._mutations.layout import Settings
 
@@ -43,7 +43,6 @@ def test_mc3_lands_where_firehose_numbers_the_same_base(shared, human, mc3):
 def test_the_gdcs_v640_is_braf_600(shared, human, tmp_path):
     source = Source("SKCM", "", (str(shared / "cohorts/gdc-skcm"),))
     read_sources([source], Settings(), tmp_path / "read")
-    place_mutations([tmp_path / "read"], placed=tmp_path / "placed", **human)
-    rows = pd.read_parquet(tmp_path / "placed", filters=[("class", "==", "missense")])
+    rows = placed_table([tmp_path / "read"], **human).query("`class` == 'missense'")
     patients = rows.groupby(["symbol", "residue"])["patient"].nunique()
     assert (patients["BRAF", 600], patients["NRAS", 61]) == (101, 29)

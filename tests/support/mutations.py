@@ -31,7 +31,7 @@ def random_protein(length, seed):
 
 def indexed(folder, proteome, genes, transcripts=()):
     files = {name: folder / name for name in ("proteins", "gene_names", "translations")}
-    index_proteins(proteome, genes, transcripts, **files)
+    index_proteins(proteome, genes, transcripts, [], coding=folder / "coding", **files)
     return files
 
 

@@ -86,13 +86,13 @@ def test_removing_a_cohort_and_adding_a_file_change_the_results(project):
 def test_a_new_level_calls_again_without_reading(project, level):
     jobs = set(planned(project, **level))
     assert {"merge_calls", "write_report"} <= jobs
-    assert not jobs & {"read_cohort", "place_mutations", *REFERENCE}
+    assert not jobs & {"read_cohort", "map_mutations", *REFERENCE}
 
 
 @pytest.mark.parametrize(
     ("changed", "rerun", "spared"),
     [
-        ("_stats/gp.py", "call_domains", "count_mutations"),
+        ("_stats/gp.py", "call_domains", "map_mutations"),
         ("_mutations/changes.py", "read_cohort", "search_profiles"),
         ("_report/assets/report.js", "write_report", "merge_calls"),
     ],

@@ -1,11 +1,11 @@
 CALLER_INPUT = {
-    "mutations": rules.write_mutations.output.mutations,
+    "mutations": rules.map_mutations.output.mutations,
     "reference": [
         rules.index_proteins.output.proteins,
         rules.index_columns.output.domains,
         rules.index_columns.output.columns,
-        rules.index_coding.output.coding,
-        rules.count_mutations.output.panels,
+        rules.index_proteins.output.coding,
+        rules.map_mutations.output.panels,
     ],
 }
 CALLER_SETTINGS = {"fdr": config["fdr"], "classes": config["mutations"]["classes"]}

@@ -12,20 +12,27 @@ PANEL_INPUTS = [path for paths in PANELS.values() for path in paths]
 PANEL_FILES = [path for path in PANEL_INPUTS if path not in DOWNLOADS.links]
 
 
-rule place_mutations:
+rule map_mutations:
     input:
         tables=READ_TABLES,
         proteins=rules.index_proteins.output.proteins,
         gene_names=rules.index_proteins.output.gene_names,
         translations=rules.index_proteins.output.translations,
+        columns=rules.index_columns.output.columns,
+        domains=rules.index_columns.output.domains,
         genome=REFERENCE.genome or [],
         annotation=REFERENCE.annotation or [],
         coding=list(REFERENCE.coding) if REFERENCE.exons else [],
         exons=REFERENCE.exons or [],
+        panel_files=declared(PANEL_INPUTS),
     output:
-        placed=WORK / "placed.parquet",
+        mutations=RESULTS / "mutations.parquet",
+        fates=report(RESULTS / "fates.tsv", "../report/fates.rst", "Quality"),
+        samples=RESULTS / "samples.tsv",
+        panels=RESULTS / "reference" / "panels.parquet",
+        counts=WORK / "counts.parquet",
     log:
-        LOGS / "place_mutations.log",
+        LOGS / "map_mutations.log",
     priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
@@ -33,55 +40,8 @@ rule place_mutations:
         mem_mb=growing(4000),
         runtime=growing(20),
     params:
-        code=fingerprint("_mapping.residues"),
-    script:
-        "../../scripts/place_mutations.py"
-
-
-rule count_mutations:
-    input:
-        placed=rules.place_mutations.output.placed,
-        columns=rules.index_columns.output.columns,
-        domains=rules.index_columns.output.domains,
-        gene_names=rules.index_proteins.output.gene_names,
-        tables=READ_TABLES,
-        panel_files=declared(PANEL_INPUTS),
-    output:
-        row_fates=WORK / "fates.parquet",
-        fates=report(RESULTS / "fates.tsv", "../report/fates.rst", "Quality"),
-        samples=RESULTS / "samples.tsv",
-        panels=RESULTS / "reference" / "panels.parquet",
-        counts=WORK / "counts.parquet",
-    log:
-        LOGS / "count_mutations.log",
-    priority: 2
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(3000),
-        runtime=growing(15),
-    params:
         settings=lambda wildcards: {"cohorts": COHORTS, **PANELS, **config["mutations"]},
         undeclared=lambda wildcards: stamps(PANEL_FILES),
         code=fingerprint("_mapping.job"),
     script:
-        "../../scripts/count_mutations.py"
-
-
-rule write_mutations:
-    input:
-        placed=rules.place_mutations.output.placed,
-        row_fates=rules.count_mutations.output.row_fates,
-    output:
-        mutations=RESULTS / "mutations.parquet",
-    log:
-        LOGS / "write_mutations.log",
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(2000),
-        runtime=growing(10),
-    params:
-        code=fingerprint("_mapping.job"),
-    script:
-        "../../scripts/write_mutations.py"
+        "../../scripts/map_mutations.py"

@@ -8,41 +8,24 @@ rule index_proteins:
         proteome=REFERENCE.proteome,
         genes=REFERENCE.genes,
         transcripts=list(REFERENCE.transcripts),
+        sequences=list(REFERENCE.coding),
     output:
         proteins=RESULTS / "reference" / "proteins.parquet",
         gene_names=RESULTS / "reference" / "gene_names.parquet",
         translations=RESULTS / "reference" / "translations.parquet",
+        coding=RESULTS / "reference" / "coding.parquet",
     log:
         LOGS / "index_proteins.log",
     priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(2000),
         runtime=growing(10),
     params:
         code=fingerprint("_reference.index"),
     script:
         "../../scripts/index_proteins.py"
-
-
-rule index_coding:
-    input:
-        files=list(REFERENCE.coding),
-        proteins=rules.index_proteins.output.proteins,
-    output:
-        coding=RESULTS / "reference" / "coding.parquet",
-    log:
-        LOGS / "index_coding.log",
-    conda:
-        "../../envs/domain-hotspots.yaml"
-    resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
-    params:
-        code=fingerprint("_reference.transcripts"),
-    script:
-        "../../scripts/index_coding.py"
 
 
 if IS_SEARCHED:
@@ -160,7 +143,7 @@ if REFERENCE.cdd:
 rule index_columns:
     input:
         tables=ALIGNMENTS,
-        proteins=RESULTS / "reference" / "proteins.parquet",
+        proteins=rules.index_proteins.output.proteins,
         clans=REFERENCE.clans or [],
     output:
         alignments=RESULTS / "reference" / "alignments.tsv",
@@ -168,6 +151,7 @@ rule index_columns:
         columns=RESULTS / "reference" / "columns.parquet",
     log:
         LOGS / "index_columns.log",
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

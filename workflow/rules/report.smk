@@ -42,9 +42,9 @@ rule record_provenance:
 CATALOGUE = [
     *rules.merge_calls.output,
     *[path for path in rules.call_hotspots.output if Path(path).parent == RESULTS],
-    rules.write_mutations.output.mutations,
-    rules.count_mutations.output.fates,
-    rules.count_mutations.output.samples,
+    rules.map_mutations.output.mutations,
+    rules.map_mutations.output.fates,
+    rules.map_mutations.output.samples,
     rules.index_columns.output.alignments,
     rules.record_provenance.output.provenance,
 ]

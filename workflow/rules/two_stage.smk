@@ -15,7 +15,7 @@ SCENARIOS = {
 
 rule call_domains:
     input:
-        counts=rules.count_mutations.output.counts,
+        counts=rules.map_mutations.output.counts,
     output:
         domains=WORK / "calls" / "{scatteritem}.domains.parquet",
         positions=WORK / "calls" / "{scatteritem}.positions.parquet",

@@ -30,7 +30,7 @@ STAGES = {
     "Downloading": r"download",
     "Reading the mutations": r"^read",
     "Preparing the proteins and their domains": r"profiles|hits|cdd|index|reference",
-    "Mapping mutations to residues": r"place|map|count|write_mutations",
+    "Mapping mutations to residues": r"^map",
     "Validating": r"compare|study|validat",
     "Reproducing the paper": r"scenario|simulat|paper",
     "Writing the report": r"report|figures|summar",

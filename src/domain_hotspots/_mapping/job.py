@@ -1,8 +1,9 @@
-"""The counting job: each row's patient, panel and fate, and counts for all columns."""
+"""The mapping job: each row's residue, patient, panel and fate."""
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,19 +20,27 @@ from domain_hotspots._mapping.panels import (
     pool_panels,
     read_panels,
 )
+from domain_hotspots._mapping.residues import placed_table
 from domain_hotspots._mutations.cohorts import refused_cohorts
 from domain_hotspots._mutations.filters import passes_filter, with_fate
 from domain_hotspots._mutations.patients import find_patients
 from domain_hotspots._mutations.somatic import FATES as READING_FATES
+from domain_hotspots._schemas import MUTATIONS
 
 logger = logging.getLogger(__name__)
 
-_SETTLED = ["sample", "patient", "patient_from", "panel", "fate"]
-_NUMBERS = ["residue", "start", "population_af"]
-_TEXT = [
-    *("cohort", "file", "normal_sample", "gene", "protein", "class", "alt_aa", "chromosome"),
-    *("filter", *_SETTLED),
-]
+_ROWS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    cohorts: Collection[str]
+    given_panels: Sequence[StrPath]
+    study_panels: Sequence[StrPath]
+    classes: Collection[str]
+    keep_filters: Collection[str]
+    min_usable: float
+    infer_patients: bool
 
 
 class Counted(NamedTuple):
@@ -40,51 +49,42 @@ class Counted(NamedTuple):
     panels: pd.DataFrame
 
 
-def count_mutations(
-    placed: StrPath,
+def map_mutations(
+    settings: Settings,
+    tables: Sequence[StrPath],
     columns: StrPath,
     domains: StrPath,
-    gene_names: StrPath,
-    tables: Sequence[StrPath],
     *,
-    cohorts: Collection[str],
-    given_panels: Sequence[StrPath],
-    study_panels: Sequence[StrPath],
-    classes: Collection[str],
-    keep_filters: Collection[str],
-    min_usable: float,
-    infer_patients: bool,
-    row_fates: StrPath,
+    mutations: StrPath,
     fates: StrPath,
     samples: StrPath,
     panels: StrPath,
     counts: StrPath,
+    **reference: Any,
 ) -> None:
-    nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
-    rows = pq.read_table(placed, columns=[*_TEXT, *_NUMBERS], read_dictionary=_TEXT).to_pandas(
-        types_mapper=nullable.get, ignore_metadata=True
-    )
+    """`reference` is as for `load_placer`."""
+    rows = placed_table(tables, **reference)
     aligned = pd.read_parquet(columns)
     counted = count_rows(
         rows,
         aligned,
-        pd.read_parquet(gene_names),
-        cohorts=cohorts,
+        pd.read_parquet(reference["gene_names"]),
+        cohorts=settings.cohorts,
         refused=refused_cohorts(tables),
-        given_panels=read_panels(given_panels),
-        study_panels=read_panels(study_panels),
-        classes=classes,
-        keep_filters=keep_filters,
-        min_usable=min_usable,
-        infer_patients=infer_patients,
+        given_panels=read_panels(settings.given_panels),
+        study_panels=read_panels(settings.study_panels),
+        classes=settings.classes,
+        keep_filters=settings.keep_filters,
+        min_usable=settings.min_usable,
+        infer_patients=settings.infer_patients,
     )
     rows = counted.rows
-    in_columns = rows.loc[rows["fate"] == "counted"]
+    in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
     write_parquet(count_columns(in_columns, aligned, pd.read_parquet(domains)), counts)
-    write_tsv(tally_fates(rows["cohort"], rows["fate"], cohorts), fates)
+    write_tsv(tally_fates(rows["cohort"], rows["fate"], settings.cohorts), fates)
     write_tsv(counted.samples, samples)
     write_parquet(counted.panels, panels)
-    write_parquet(rows[_SETTLED], row_fates)
+    write_mutations(rows, mutations)
 
 
 def count_rows(
@@ -153,29 +153,15 @@ def count_columns(
     )
 
 
-def write_mutations(placed: StrPath, row_fates: StrPath, mutations: StrPath) -> None:
-    """Copy the placed rows with their patients and fates, a batch at a time to bound the memory."""
-    source = pq.ParquetFile(placed)
-    # Plain text, so that readers are not handed categoricals. `position` means a domain column
-    # in every other output.
+def write_mutations(rows: pd.DataFrame, path: StrPath) -> None:
+    """Readers get plain text and not categories, since the file keeps no schema of Arrow's."""
+    rows = rows.rename(columns={"aa_position": "protein_position"})
+    encoded = pa.dictionary(pa.int32(), pa.string())
     schema = pa.schema(
-        (
-            "protein_position" if field.name == "aa_position" else field.name,
-            pa.string() if _is_text(field.type) else field.type,
-        )
-        for field in source.schema_arrow
+        field.with_type(encoded) if rows[field.name].dtype == "category" else field
+        for field in MUTATIONS.arrow()
     )
-    settled, done = pq.ParquetFile(row_fates).read(), 0
-    with atomic(mutations) as scratch, pq.ParquetWriter(scratch, schema) as writer:
-        for batch in source.iter_batches(batch_size=500_000):
-            cells = batch.columns
-            for name in settled.column_names:
-                own = settled[name].slice(done, len(batch)).cast(pa.string())
-                cells[schema.get_field_index(name)] = own.combine_chunks()
-            writer.write_batch(pa.record_batch(cells, names=schema.names).cast(schema))
-            done += len(batch)
-
-
-def _is_text(type: pa.DataType) -> bool:
-    """A column of text in which nothing is stated comes back without a type."""
-    return pa.types.is_dictionary(type) or pa.types.is_null(type)
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, store_schema=False) as writer:
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = pa.Table.from_pandas(rows[start : start + _ROWS_AT_ONCE], preserve_index=False)
+            writer.write_table(some.select(schema.names).cast(schema))

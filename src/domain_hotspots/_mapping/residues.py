@@ -18,7 +18,6 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import write_parquet
 from domain_hotspots._job import INFERRED
 from domain_hotspots._mapping.changes import UNSTATED, Changes, Proteins, amino_acid, revise
 from domain_hotspots._mapping.genes import GeneNames
@@ -216,10 +215,6 @@ class Placer:
         match_isoforms(rows, reported[["row", "protein"]], self.proteins, self.transcripts)
         reconcile_bases(rows, self.proteins)
         return rows
-
-
-def place_mutations(tables: Sequence[StrPath], *, placed: StrPath, **reference: Any) -> None:
-    write_parquet(placed_table(tables, **reference), placed)
 
 
 def placed_table(tables: Sequence[StrPath], **reference: Any) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,12 @@ from domain_hotspots._reference.alignments import (
 )
 from domain_hotspots._reference.genes import Gene, Kind, fold_name, read_genes
 from domain_hotspots._reference.proteome import Protein, read_proteome
-from domain_hotspots._reference.transcripts import as_table, read_translations
+from domain_hotspots._reference.transcripts import (
+    as_table,
+    match_coding,
+    read_coding,
+    read_translations,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -29,15 +35,25 @@ def index_proteins(
     proteome: StrPath,
     genes: StrPath,
     transcripts: Sequence[StrPath],
+    sequences: Sequence[StrPath],
     *,
     proteins: StrPath,
     gene_names: StrPath,
     translations: StrPath,
+    coding: StrPath,
 ) -> None:
+    """`sequences` are the files of `reference.coding`."""
     protein_table, name_table = build_index(read_proteome(proteome), read_genes(genes))
     write_parquet(protein_table, proteins)
     write_parquet(name_table, gene_names)
     write_parquet(as_table(read_translations(transcripts)), translations)
+    matched = match_coding(read_coding(sequences), protein_table)
+    if matched.empty and any(Path(file).stat().st_size for file in sequences):
+        logger.warning(
+            "No sequence of reference.coding translates to a reference protein, so mutability "
+            "comes from amino acids. Check the species, and that each starts at its first codon."
+        )
+    write_parquet(matched, coding)
 
 
 def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFrame, pd.DataFrame]:

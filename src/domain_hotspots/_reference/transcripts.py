@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from domain_hotspots._errors import UserError, report_odd_records
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import write_parquet
 from domain_hotspots._io.text import open_text
 from domain_hotspots._reference.proteome import read_protein_fasta
 
@@ -108,13 +107,3 @@ def match_coding(coding: Iterable[CodingSequence], proteins: pd.DataFrame) -> pd
                 found.setdefault(key, bases[: 3 * size])
     bases_of = pd.array([found.get(key) for key in keys], "str")
     return proteins[["protein"]].assign(bases=bases_of).dropna(ignore_index=True)
-
-
-def index_coding(files: Sequence[StrPath], proteins: StrPath, *, coding: StrPath) -> None:
-    matched = match_coding(read_coding(files), pd.read_parquet(proteins))
-    if matched.empty and any(Path(file).stat().st_size for file in files):
-        logger.warning(
-            "No sequence of reference.coding translates to a reference protein, so mutability "
-            "comes from amino acids. Check the species, and that each starts at its first codon."
-        )
-    write_parquet(matched, coding)
