@@ -1,5 +1,6 @@
 """What every workflow job shares: its log, how it fails, and its share of the work."""
 
+import gc
 import logging
 import re
 import resource
@@ -32,6 +33,8 @@ def job(log: str) -> Iterator[None]:
     to_terminal.setFormatter(logging.Formatter("%(levelname)s: %(message)s"))
     logging.basicConfig(handlers=[to_file, to_terminal], force=True)
     logger.setLevel(logging.INFO)
+    # Jobs make many small objects and few cycles, so frequent collections only cost time.
+    gc.set_threshold(200_000)
     try:
         yield
     except (UserError, OSError) as error:
@@ -40,6 +43,7 @@ def job(log: str) -> Iterator[None]:
     except Exception:
         logger.exception(BUG)
         sys.exit(1)
+    gc.freeze()  # Nor need Python look through them all as it exits.
     usage = resource.getrusage(resource.RUSAGE_SELF)
     mebibytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
     logger.info("Used %.1f s of CPU and %d MiB.", usage.ru_utime + usage.ru_stime, mebibytes)

@@ -31,7 +31,7 @@ class Background:
         return self.mutability.proteome
 
     def expected(self, residues: Ints) -> Floats:
-        return self.rate[self.proteome.protein[residues]] * self.mutability.at(residues)
+        return self.rate.take(self.proteome.protein.take(residues)) * self.mutability.at(residues)
 
     def sample(self) -> tuple[Floats, Floats]:
         """Expected counts, and for how many of the sequenced residues each stands.

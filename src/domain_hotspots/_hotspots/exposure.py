@@ -60,8 +60,10 @@ def measure_exposure(
     mutations: pd.DataFrame, assays: dict[int, Assay], proteome: Proteome
 ) -> Exposure:
     lengths, parts = proteome.by_protein.lengths, []
-    found = mutations.groupby("assay")["residue_index"].nunique()
-    for number, mutated in zip(found.index.tolist(), found.tolist(), strict=True):
+    pairs = pd.unique(
+        mutations["residue_index"].to_numpy() * len(assays) + mutations["assay"].to_numpy()
+    )
+    for number, mutated in zip(*np.unique_counts(pairs % max(len(assays), 1)), strict=True):
         proteins = assays[number].proteins
         parts.append((proteins, mutated / lengths[proteins].sum()))
     return Exposure(parts, sum((own * density for own, density in parts), np.zeros(len(lengths))))

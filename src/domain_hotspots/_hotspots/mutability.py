@@ -49,7 +49,7 @@ class Mutability:
     by_heptamer: Floats | None
 
     def at(self, residues: Ints) -> Floats:
-        found = self.by_tripeptide[self.proteome.tripeptides.of_residue[residues]]
+        found = self.by_tripeptide.take(self.proteome.tripeptides.of_residue.take(residues))
         if self.by_heptamer is None:
             return found
         codons = self.proteome.heptamers

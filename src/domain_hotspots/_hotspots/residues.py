@@ -14,7 +14,7 @@ from scipy.special import expit, logit
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, find, sums
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, is_among, sums
 from domain_hotspots._stats.gamma_gp import nb_logpmf
 
 # A hotspot's count is negative binomial, with a mean of its expected count plus one of these.
@@ -105,9 +105,10 @@ class Strata:
         )
 
     def of(self, residues: Ints) -> Ints:
+        """`residues` are distinct, and in order."""
         others = self._in_protein[self._proteome.protein[residues]]
         is_hotspot, nearby, homologue, alike = (
-            (find(each, residues) >= 0).astype(np.int64)
+            is_among(residues, each).astype(np.int64)
             for each in (self._hotspots, self._nearby, self._homologues, self._alike)
         )
         others, column = others - is_hotspot, homologue + alike
@@ -136,7 +137,7 @@ def _unmutated(
 ) -> tuple[Ints, Floats, Floats]:
     """The sequenced residues with no mutation: strata, log likelihood ratios, and numbers."""
     proteome, listed = background.proteome, strata.exceptions()
-    listed = listed[(find(mutated, listed) < 0) & (background.expected(listed) > 0)]
+    listed = listed[~is_among(listed, mutated) & (background.expected(listed) > 0)]
     lengths = proteome.by_protein.lengths
     apart = np.bincount(proteome.protein[np.append(mutated, listed)], minlength=len(lengths))
     rest = (background.rate > 0) & (lengths > apart)

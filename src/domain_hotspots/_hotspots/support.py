@@ -1,5 +1,7 @@
 """What each residue may claim: a call of its own, a homologue's, its column's, or nothing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -25,5 +27,8 @@ def support_of(rows: pd.DataFrame, called: pd.DataFrame, supporting: pd.DataFram
 
 
 def _is_in(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
-    wanted = set(others[keys].dropna().itertuples(index=False, name=None))
-    return np.array([key in wanted for key in rows[keys].itertuples(index=False, name=None)], bool)
+    def tuples(table: pd.DataFrame) -> Iterator[tuple[object, ...]]:
+        return zip(*(table[key].tolist() for key in keys), strict=True)
+
+    wanted = set(tuples(others[keys].dropna()))
+    return np.array([key in wanted for key in tuples(rows)], bool)

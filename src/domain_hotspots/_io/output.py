@@ -38,12 +38,24 @@ def read_tsv(path: StrPath, text: Collection[str]) -> pd.DataFrame:
     return table
 
 
-def write_parquet(table: pd.DataFrame, path: StrPath) -> None:
+def write_parquet(table: pd.DataFrame, path: StrPath, *, categories: bool = True) -> None:
+    """Without `categories`, readers get such columns as plain text."""
+    # Looking for repeats among fractions, and keeping each column's range, is half of the time.
+    repeating = [name for name, dtype in table.dtypes.items() if dtype.kind != "f"]
     with atomic(path) as scratch:
-        table.to_parquet(scratch, index=False)
+        table.to_parquet(
+            scratch,
+            index=False,
+            use_dictionary=repeating,
+            write_statistics=False,
+            store_schema=categories,
+        )
 
 
 def _inert(cells: pd.Series) -> pd.Series:
     """Keep each cell on its line, and put an apostrophe before what a spreadsheet would run."""
-    text = cells.astype("str").str.replace(r"[\t\r\n]", " ", regex=True)
+    text = cells.astype("str")
+    if not text.str.contains(r"[\t\r\n]|^\W").any():
+        return text
+    text = text.str.replace(r"[\t\r\n]", " ", regex=True)
     return text.str.replace("^" + _FORMULA, r"'\1", regex=True)

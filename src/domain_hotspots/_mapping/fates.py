@@ -53,9 +53,10 @@ def settle_fates(
     if rows["residue"][codes < 0].isna().any():
         raise AssertionError("Placing left rows with neither a residue nor a fate.")
 
-    in_domain, in_column = _in_domains(rows, aligned)
-    settle("outside_domain", ~in_domain)
-    settle("domain_insertion", ~in_column)
+    of_rows, of_aligned = number_residues(rows, aligned)
+    in_columns = of_aligned[aligned["position"].notna()]
+    settle("outside_domain", ~np.isin(of_rows, of_aligned, kind="table"))
+    settle("domain_insertion", ~np.isin(of_rows, in_columns, kind="table"))
     repeated = np.zeros(len(rows), bool)
     repeated[codes < 0] = rows.loc[codes < 0, ["patient", "protein", "residue"]].duplicated()
     settle("duplicate", repeated)
@@ -73,23 +74,20 @@ def tally_fates(cohort: pd.Series, fate: pd.Series, cohorts: Collection[str]) ->
     )
 
 
-def _in_domains(rows: pd.DataFrame, aligned: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """Whether each row's residue lies in a domain, and whether it fills a column of one."""
+def number_residues(rows: pd.DataFrame, aligned: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """A number for the residue of each row of the two tables. A row in no aligned part has 0."""
     proteins = aligned["protein"].cat.categories
     protein, residue = aligned["protein"].cat.codes.to_numpy(), aligned["residue"].to_numpy()
-    # The proteins lie end to end, each up to its last aligned residue. Index 0 is no residue.
+    # The proteins lie end to end, each up to its last aligned residue.
     last = np.zeros(len(proteins) + 1, residue.dtype)
     np.maximum.at(last, protein, residue)
-    offset = np.cumsum(last) - last
-    in_domain, in_column = np.zeros((2, last.sum() + 1), bool)
-    in_domain[offset[protein] + residue] = True
-    in_column[(offset[protein] + residue)[aligned["position"].notna()]] = True
+    offset = np.cumsum(last, dtype=np.int32) - last
+    of_aligned = offset.take(protein) + residue
 
     protein = rows["protein"].cat.set_categories(proteins).cat.codes.to_numpy()
-    residue = rows["residue"].to_numpy(np.int64, na_value=0)
-    residue_index = np.where(residue <= last[protein], offset[protein] + residue, 0)
-    residue_index[residue == 0] = 0
-    return in_domain[residue_index], in_column[residue_index]
+    residue = rows["residue"].to_numpy(np.int32, na_value=0)
+    is_within = (residue > 0) & (residue <= last[protein])
+    return np.where(is_within, offset[protein] + residue, 0), of_aligned
 
 
 # Below this many rows, a run of bad luck is as likely as a fault.

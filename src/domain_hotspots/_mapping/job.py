@@ -12,7 +12,12 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._io.files import StrPath, atomic
 from domain_hotspots._io.output import write_parquet, write_tsv
-from domain_hotspots._mapping.fates import settle_fates, tally_fates, unusable_cohorts
+from domain_hotspots._mapping.fates import (
+    number_residues,
+    settle_fates,
+    tally_fates,
+    unusable_cohorts,
+)
 from domain_hotspots._mapping.panels import (
     Panels,
     assign_panels,
@@ -135,10 +140,9 @@ def count_columns(
     counted: pd.DataFrame, aligned: pd.DataFrame, domains: pd.DataFrame
 ) -> pd.DataFrame:
     """The count of every column of every domain, zeros included."""
-    protein = counted["protein"].cat.set_categories(aligned["protein"].cat.categories)
-    residue = counted["residue"].astype("int32")
-    per_residue = residue.groupby([protein, residue], observed=True).size().rename("n")
-    hit = aligned.dropna().merge(per_residue.reset_index(), on=["protein", "residue"])
+    of_counted, of_aligned = number_residues(counted, aligned)
+    count = np.bincount(of_counted, minlength=of_aligned.max() + 1).take(of_aligned)
+    hit = aligned[count > 0].assign(n=count[count > 0]).dropna()
 
     lengths = domains["model_length"].to_numpy()
     first = np.cumsum(lengths) - lengths
@@ -161,7 +165,9 @@ def write_mutations(rows: pd.DataFrame, path: StrPath) -> None:
         field.with_type(encoded) if rows[field.name].dtype == "category" else field
         for field in MUTATIONS.arrow()
     )
-    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, store_schema=False) as writer:
+    repeating = [field.name for field in schema if field.type == encoded]
+    options = {"store_schema": False, "use_dictionary": repeating, "write_statistics": False}
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, **options) as writer:
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             some = pa.Table.from_pandas(rows[start : start + _ROWS_AT_ONCE], preserve_index=False)
             writer.write_table(some.select(schema.names).cast(schema))

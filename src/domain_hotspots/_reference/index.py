@@ -177,13 +177,17 @@ def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
         }
     )
     # Overlapping hits to one model may agree on a residue, which must still count once.
-    return walked.drop_duplicates(ignore_index=True) if _overlap(hits) else walked
+    doubtful = np.flatnonzero(_overlapping(hits)[owner[is_residue]])
+    repeats = doubtful[walked.take(doubtful).duplicated()]
+    return walked.drop(index=repeats).reset_index(drop=True) if len(repeats) else walked
 
 
-def _overlap(hits: Sequence[Alignment]) -> bool:
+def _overlapping(hits: Sequence[Alignment]) -> np.ndarray:
+    """Whether two hits of each one's model overlap in its protein."""
     ends: dict[tuple[str, str], int] = {}
+    pairs = set()
     for hit in sorted(hits, key=lambda hit: hit.protein_start):
         if hit.protein_start <= ends.get((hit.domain, hit.protein), 0):
-            return True
+            pairs.add((hit.domain, hit.protein))
         ends[hit.domain, hit.protein] = hit.protein_end
-    return False
+    return np.array([(hit.domain, hit.protein) in pairs for hit in hits])

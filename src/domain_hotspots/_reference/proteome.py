@@ -4,8 +4,6 @@ import io
 import re
 from dataclasses import dataclass
 
-from Bio.SeqIO.FastaIO import SimpleFastaParser
-
 from domain_hotspots._errors import UserError, report_odd_records
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.text import open_text
@@ -18,6 +16,8 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
 
     A record with no name, no sequence or a stray character is skipped, with a warning.
     """
+    from Bio.SeqIO.FastaIO import SimpleFastaParser  # Slow to import, and most jobs need none.
+
     with open_text(path) as stream:
         text = stream.read().lstrip()
     if not text.startswith(">"):

@@ -78,6 +78,13 @@ def find(ordered: Ints, wanted: Ints) -> Ints:
     return np.where(ordered[at] == wanted, at, -1)
 
 
+def is_among(ordered: Ints, few: Ints) -> Bools:
+    """`np.isin` for a sorted array without repeats, at a cost that follows the `few`."""
+    at, found = find(ordered, few), np.zeros(len(ordered), bool)
+    found[at[at >= 0]] = True
+    return found
+
+
 def batches(lengths: Ints) -> Iterator[slice]:
     """Split rows of these lengths into runs that are quick to work on together."""
     _, firsts = np.unique(np.cumsum(lengths) // _CELLS_AT_ONCE, return_index=True)

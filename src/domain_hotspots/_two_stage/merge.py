@@ -27,7 +27,7 @@ def merge_calls(
     published = _two_stage_calls(columns, names)
     write_tsv(published, two_stage)
     tested = pd.read_parquet(tested_columns)
-    write_parquet(columns.astype({"domain": "str", "stage": "str"}).join(tested), positions)
+    write_parquet(pd.concat([columns, tested], axis="columns"), positions, categories=False)
 
     calls = pd.read_parquet(called_columns)
     keys = [pd.MultiIndex.from_frame(each[["domain", "position"]]) for each in (calls, published)]
