@@ -37,19 +37,22 @@ def choose_domains(run: Run, top: int, named: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def list_figures(
-    run: Run, data: dict[str, Any], overview: dict[str, pd.DataFrame], top: int, domains: list[str]
-) -> list[Figure]:
-    """`data` is the page's, and `overview` has a table for each of the run's own charts."""
-    figures = [
-        (kind, kind, _TITLES[kind], {"rows": dataset(table)})
-        for kind, table in overview.items()
+def overview_figures(run: Run, tables: dict[str, pd.DataFrame]) -> list[Figure]:
+    """`tables` has the rows of each kind of chart."""
+    return [
+        _figure(run, kind, _TITLES[kind], {"rows": dataset(table)})
+        for kind, table in tables.items()
         if len(table)
     ]
+
+
+def hotspot_figures(run: Run, data: dict[str, Any], top: int, domains: list[str]) -> list[Figure]:
+    """The heatmaps, and plots of `domains`, of their leading genes and of the `top` genes."""
+    figures = []
     for name, calls in (("heatmap", data["columns"]), ("residues.heatmap", data["residues"])):
         if calls:
             title = "Hotspots by cohort (a dot: also called in that cohort alone)"
-            figures.append((name, "heatmap", title, _heatmap(run, calls[:HEATMAP_ROWS])))
+            figures.append((name, title, _heatmap(run, calls[:HEATMAP_ROWS])))
 
     unflagged = [call["gene_index"] for call in data["residues"] if not call["flags"]]
     proteins = list(dict.fromkeys(unflagged))[:top]
@@ -57,19 +60,24 @@ def list_figures(
         described = data["profiles"][domain]
         calls = [call for call in data["columns"] if call["domain"] == domain]
         title = f"{run.models.loc[domain, 'domain_name']} ({domain})"
-        figures.append((f"{domain}.profile", "profile", title, _profile(described, calls)))
-        figures.append((f"{domain}.histogram", "histogram", title, described["histogram"]))
+        figures.append((f"{domain}.profile", title, _profile(described, calls)))
+        figures.append((f"{domain}.histogram", title, described["histogram"]))
         proteins += [call["homologues"]["protein"][0] for call in calls[:1]]
     spans = domain_spans(run)
     # A gene with two proteins has one file, of the better.
     for gene, protein in {run.genes[protein]: protein for protein in reversed(proteins)}.items():
-        figures.append((f"{gene}.lollipop", "lollipop", gene, _lollipop(run, protein, spans)))
+        figures.append((f"{gene}.lollipop", gene, _lollipop(run, protein, spans)))
+    return [_figure(run, *figure) for figure in figures]
 
-    suffix = " (synthetic data)" * run.provenance["synthetic"]
-    return [
-        Figure(name=safe_name(name.replace("/", "_")), kind=kind, title=title + suffix, datasets=d)
-        for name, kind, title, d in figures
-    ]
+
+def _figure(run: Run, name: str, title: str, chart: Chart) -> Figure:
+    """A name ends in the kind of its chart."""
+    return Figure(
+        name=safe_name(name.replace("/", "_")),
+        kind=name.rpartition(".")[2],
+        title=title + " (synthetic data)" * run.provenance["synthetic"],
+        datasets=chart,
+    )
 
 
 def _name(call: Call) -> str:

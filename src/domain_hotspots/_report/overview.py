@@ -8,7 +8,7 @@ import pandas as pd
 from domain_hotspots._mapping.fates import FATES
 from domain_hotspots._mapping.routes import FATES as PLACING_FATES
 from domain_hotspots._report.run import COUNTED_FATES, Run
-from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, nb_logpmf
+from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf
 
 _WORST_GENES, _MOST_RECURRENT = 12, 10
 _QQ_POINTS, _QQ_CEILING = 150, 20
@@ -55,8 +55,8 @@ def qq(run: Run) -> pd.DataFrame:
             for name in ("count", "expected", "theta", "phi", "p_value")
         )
         # Most columns have no mutation, and the chance of that is quick to find.
-        hit, theta = count > 0, theta.max(initial=1e-9)
-        log_step = nb_logpmf(0, expected * (1 - theta), phi)
+        hit, theta, phi = count > 0, theta.max(initial=1e-9), phi.clip(1e-9)
+        log_step = -np.log1p(expected * (1 - theta) * phi) / phi
         log_step[hit] = gamma_gp_logpmf(count[hit], expected[hit], theta, phi[hit])
         step = np.exp(log_step)
         spread = np.sort(np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING))

@@ -14,7 +14,12 @@ from domain_hotspots._io.files import StrPath, write_text
 from domain_hotspots._mapping.fates import FATES
 from domain_hotspots._report.calls import describe_columns, describe_residues, known_residues
 from domain_hotspots._report.domains import describe_domains, list_domains
-from domain_hotspots._report.figures import HEATMAP_ROWS, choose_domains, list_figures
+from domain_hotspots._report.figures import (
+    HEATMAP_ROWS,
+    choose_domains,
+    hotspot_figures,
+    overview_figures,
+)
 from domain_hotspots._report.genes import describe_genes
 from domain_hotspots._report.homologues import FLANK
 from domain_hotspots._report.overview import (
@@ -67,8 +72,9 @@ def write_report(
             "columns": describe_columns(run, listed),
             "profiles": describe_domains(run, {*run.hotspots["domain"], *chosen}),
         }
+        draw(hotspot_figures(run, data, top, chosen))
         overview = {"fates": fate_shares(run), "burden": burden(run), "qq": qq(run)}
-        draw(list_figures(run, data, overview, top, chosen))
+        draw(overview_figures(run, overview))
         known_list = Path(known).name if known and listed is not None else None
         write_text(_render(run, data, overview, read_notes(logs), known_list), page)
         write_summary(folder, logs, summary)

@@ -8,7 +8,9 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, TypedDict, cast
 
@@ -31,17 +33,15 @@ class Figure(TypedDict):
 
 
 @contextmanager
-def drawing_into(folder: StrPath) -> Iterator[Callable[[list[Figure]], None]]:
-    """Yield a function that hands over the figures, once. They are drawn when the block ends."""
+def drawing_into(folder: StrPath) -> Iterator[Callable[[list[Figure]], object]]:
+    """Yield a function that hands over figures. All are drawn by the time that the block ends."""
     command, pipe = [sys.executable, "-m", __name__, str(folder)], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stderr=pipe, encoding="utf-8") as process:
         stdin, stderr = cast("tuple[IO[str], IO[str]]", (process.stdin, process.stderr))
 
-        def draw(figures: list[Figure]) -> None:
-            with suppress(BrokenPipeError), stdin:  # Its own error says more.
-                stdin.write(json.dumps(figures))
-
-        yield draw
+        # A full pipe holds up only this thread. A broken one shows in the process's own error.
+        with suppress(BrokenPipeError), stdin, ThreadPoolExecutor(1) as sender:
+            yield lambda figures: sender.submit(print, json.dumps(figures), file=stdin, flush=True)
         message = stderr.read().strip()
     if process.returncode:
         raise (OSError if process.returncode == _CANNOT_WRITE else RuntimeError)(message)
@@ -51,7 +51,7 @@ def _draw_from_stdin(folder: Path) -> None:
     specifications = yaml.safe_load((ASSETS / "charts.yaml").read_text(encoding="utf-8"))
     vl_convert.svg_to_pdf(vl_convert.vegalite_to_svg({"mark": "text"}))  # To start it.
     folder.mkdir(parents=True, exist_ok=True)
-    for figure in json.loads(sys.stdin.read() or "[]"):
+    for figure in chain.from_iterable(map(json.loads, sys.stdin)):
         chart = {
             "width": _WIDTH,
             **specifications["charts"][figure["kind"]],

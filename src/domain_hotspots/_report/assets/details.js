@@ -26,17 +26,17 @@ function showHotspot(call) {
   fill("hotspot-about", isColumn ? subtitle(domain.description, interPro(domain)) : subtitle(gene.description, uniProt(gene)));
 
   const patients = [element("b", {}, many(call.patients, "patient")), `, ${percent(call.patients, call.sequenced)} of the ${whole(call.sequenced)} sequenced`];
-  const chance = `The background expects ${rounded(call.expected)} (q ${call.q_value > 1e-300 ? "= " : ""}${level(call.q_value)}).`;
+  const chance = [`The background expects ${rounded(call.expected)} `, span("item", `(q ${call.q_value > 1e-300 ? "= " : ""}${level(call.q_value)}).`)];
   const own = isColumn ? call.sites.map(hotspotAt).filter(Boolean) : [];
   fill(
     "hotspot-text",
     isColumn
       ? [
-          paragraph("Mutated in ", patients, ` for any of its genes: ${many(call.count, "mutation")} in ${many(call.genes, "gene")}. ${chance}`),
+          paragraph("Mutated in ", patients, ` for any of its genes: ${many(call.count, "mutation")} in ${many(call.genes, "gene")}. `, chance),
           paragraph(EVIDENCE[call.evidence], own.length > 0 && [" Its hotspot residues: ", joined(own.map((each) => linkTo(each)), ", "), "."]),
         ]
       : [
-          paragraph("Mutated in ", patients, ` for this gene. ${chance}`, call.also_numbered && ` The input also numbers it ${alsoNumbered(call)}, as on another isoform.`),
+          paragraph("Mutated in ", patients, " for this gene. ", chance, call.also_numbered && ` The input also numbers it ${alsoNumbered(call)}, as on another isoform.`),
           paragraph(call.column ? ["It lies in the domain column ", linkTo(call.column), ", whose other genes are aligned below."] : "It lies in no domain column, so it has no homologues to compare."),
         ],
     items(call.flags, ";").map((flag) => element("p", { className: "warning" }, element("b", {}, `Likely an artefact (${flag}). `), `${data.flags[flag]}.`)),
@@ -74,7 +74,7 @@ function showHomologues(column, isChosen, most = FIRST_HOMOLOGUES) {
   const row = (site) => {
     const letters = [...site.letters].map((letter, at) => {
       const [away, count] = [Math.abs(at - data.flank), Number(site.counts[at])];
-      const title = away && count === 9 ? "9 patients or more" : many(away ? count : site.count, "patient");
+      const title = !site.gene.sequenced ? "not sequenced" : away && count === 9 ? "9 patients or more" : many(away ? count : site.count, "patient");
       const node = element("span", { className: away === 0 ? "centre" : away > 2 ? "wide" : "", title }, letter);
       if (count) node.style.background = `rgb(230 120 30 / ${0.1 + count / 13})`;
       return node;
@@ -86,7 +86,7 @@ function showHomologues(column, isChosen, most = FIRST_HOMOLOGUES) {
       cell("name", linkToGene(site.gene)),
       cell("", call ? linkTo(call, name) : name),
       cell("sequence", letters),
-      cell("number", whole(site.count)),
+      cell("number", site.gene.sequenced ? whole(site.count) : "–"),
       cell("", supportBadge(site.support)),
       cell("text wide", unbroken(items(site.changes)), " ", site.known > 0 && badge("known", "known"), flagBadges(site.flags)),
     );

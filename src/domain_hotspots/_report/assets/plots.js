@@ -1,7 +1,8 @@
 // The page's plots, drawn at the width that they have, so that their labels keep their size.
 const MARGIN = { left: 52, right: 14, top: 22, bottom: 40 };
 const LETTER_WIDTH = 6.6;
-const ROOTS = [0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5];
+const decades = (digits) => [1, 10, 100, 1e3, 1e4, 1e5].flatMap((power) => digits.map((digit) => digit * power));
+const [STEPS, ROOTS] = [decades([1, 2, 5]), decades([1, 2, 3, 5, 7])];
 
 function shape(tag, attributes, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -19,10 +20,10 @@ function scale({ most, root }, from, to, gap) {
   const bend = root ? Math.sqrt : (value) => value;
   const place = (value) => Math.round(10 * (from + ((to - from) * bend(value)) / bend(most || 1))) / 10;
   const isApart = (a, b) => Math.abs(place(a) - place(b)) >= gap;
-  const step = ROOTS.find((value) => isApart(value, 0)) ?? most;
-  const round = root ? ROOTS : Array.from({ length: Math.floor(most / step) + 1 }, (_, at) => at * step);
-  place.ticks = [0];
-  for (const value of round) if (value <= most && isApart(value, place.ticks.at(-1))) place.ticks.push(value);
+  const step = STEPS.find((value) => isApart(value, 0)) ?? most;
+  const round = root ? STEPS : Array.from({ length: Math.floor(most / step) + 1 }, (_, at) => at * step);
+  place.ticks = root ? [most, 0] : [0];
+  for (const value of round) if (value <= most && place.ticks.every((tick) => isApart(value, tick))) place.ticks.push(value);
   return place;
 }
 
@@ -80,7 +81,10 @@ function names(points, x, y, width) {
   });
 }
 
-const rootAxis = (title, values) => ({ title: `${title} (square-root scale)`, most: largest([1, ...values]), root: true });
+function rootAxis(title, values) {
+  const highest = largest(values);
+  return { title: `${title} (square-root scale)`, most: ROOTS.find((value) => value >= highest) ?? highest, root: true };
+}
 
 function drawLollipop(gene, isChosen) {
   const points = mutatedSites(gene).map((site) => {
