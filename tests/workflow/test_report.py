@@ -120,7 +120,7 @@ def test_residues_and_columns_lead_to_each_other_and_the_address_keeps_it(browse
 
 def test_the_export_is_the_filtered_table(browse, mc3_results):
     table = read_tsv(mc3_results / "protein_hotspots.tsv")
-    table = table[(table["gene"] == "TP53") & (table["flags"] == "")]
+    table = table[(table["gene"] == "TP53") & table["flags"].isna()]
     with browse(mc3_results, "#q=p53&flags=no&sort=name") as page:
         found = [(int(row["residue"]), int(row["count"])) for row in export(page)]
     assert len(found) > 20

@@ -1,7 +1,6 @@
 """Both catalogues as the page lists them, each call with its share of each cohort."""
 
 import logging
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -51,16 +50,16 @@ def describe_columns(run: Run, known: Ints | None) -> list[Call]:
     shares = _shares(run, members, table[COLUMN].reset_index(names="call").merge(within))
     table = table.drop(columns="cohorts").assign(
         residues=members["call"].value_counts(),
-        homologues=align_homologues(run, members, known),
+        homologues=pd.Series(align_homologues(run, members, known), dtype=object),
         changes=_pooled_changes(run),
         known=_labels(members[members["count"] > 0], table.index, known),
     )
     return [row | share for row, share in zip(table.to_dict("records"), shares, strict=True)]
 
 
-def _labels(members: pd.DataFrame, calls: pd.Index, known: Ints | None) -> Collection[str]:
+def _labels(members: pd.DataFrame, calls: pd.Index, known: Ints | None) -> np.ndarray:
     if known is None:
-        return [""] * len(calls)
+        return np.full(len(calls), "")
     listed = members.loc[members["residue_index"].isin(known), "call"]
     return np.where(calls.isin(listed), "known", "new")
 
@@ -85,9 +84,9 @@ def _shares(run: Run, members: pd.DataFrame, within: pd.DataFrame) -> list[Call]
     shares = []
     for call, own in enumerate(patients):
         sequenced = run.sequenced(proteins[by_call[call]])
-        table = np.column_stack([np.arange(len(own)), own, sequenced.by_cohort, is_called[call]])
-        table = table[(own > 0) | (sequenced.by_cohort == 0)]
-        by_cohort = table[np.argsort(-table[:, 1], kind="stable")].tolist()
+        lines = np.column_stack([np.arange(len(own)), own, sequenced.by_cohort, is_called[call]])
+        lines = lines[(own > 0) | (sequenced.by_cohort == 0)]
+        by_cohort = lines[np.argsort(-lines[:, 1], kind="stable")].tolist()
         shares.append(
             {"patients": in_all[call], "sequenced": sequenced.in_all, "by_cohort": by_cohort}
         )
@@ -101,6 +100,7 @@ def _pooled_changes(run: Run) -> list[str]:
     parts = listed["item"].astype("str").str.extract(r"^(\D)\d+_?(\S+) (\d+)$")
     sizes = parts[2].astype(int).groupby([listed["call"], parts[0] + ">" + parts[1]]).sum()
     pooled: list[list[str]] = [[] for _ in run.hotspots.index]
-    for (call, change), size in sizes.sort_values(ascending=False, kind="stable").to_dict().items():
+    ranked = sizes.sort_values(ascending=False, kind="stable").rename("size").reset_index()
+    for call, change, size in ranked.to_numpy():
         pooled[call].append(f"{change} {size}")
     return list(map("; ".join, pooled))

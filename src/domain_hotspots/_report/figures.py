@@ -65,7 +65,7 @@ def hotspot_figures(run: Run, data: dict[str, Any], top: int, domains: list[str]
         proteins += [call["homologues"]["protein"][0] for call in calls[:1]]
     spans = domain_spans(run)
     # A gene with two proteins has one file, of the better.
-    for gene, protein in {run.genes[protein]: protein for protein in reversed(proteins)}.items():
+    for gene, protein in {str(run.genes[each]): each for each in reversed(proteins)}.items():
         figures.append((f"{gene}.lollipop", gene, _lollipop(run, protein, spans)))
     return [_figure(run, *figure) for figure in figures]
 
@@ -121,7 +121,7 @@ def _lollipop(run: Run, protein: int, spans: pd.DataFrame) -> Chart:
     ]
     own = own.assign(
         kind=np.select(is_in, ["hotspot", "in a hotspot column"], "other"),
-        label=[f"{chr(run.letters[index])}{residue}" for index, residue in own["residue"].items()],
+        label=list(map("{:c}{}".format, run.letters[own.index].tolist(), own["residue"])),
     )
     spans = spans[spans["protein"] == protein].rename(columns={"start": "residue"})
     names = run.models["domain_name"].to_numpy()[spans["domain"]]
@@ -143,4 +143,5 @@ def _with_room(points: pd.DataFrame, along: str, length: int) -> pd.DataFrame:
     for x, y in places:
         if len(taken) < _LABELS and all(abs(x - a) > 0.1 or abs(y - b) > 0.08 for a, b in taken):
             taken.append((x, y))
-    return points.assign(label=points["label"].where([place in taken for place in places], ""))
+    has_room = [place in taken for place in places]
+    return points.assign(label=np.where(has_room, points["label"], ""))

@@ -40,7 +40,7 @@ def align_homologues(run: Run, members: pd.DataFrame, known: Ints | None) -> lis
     ).sort_values(
         ["call", "count", "is_alike", "gene"], ascending=[True, False, False, True], kind="stable"
     )
-    shown = members.groupby("call").head(_room_for_each(members["call"].value_counts().to_numpy()))
+    shown = members.groupby("call").head(_room_for_each(np.bincount(members["call"])))
 
     mutated = run.hotspot_residues.set_axis(run.residue_index(run.hotspot_residues))
     mutated = mutated[~mutated.index.duplicated()]

@@ -85,7 +85,7 @@ class Run(Results):
 
     @cached_property
     def by_protein(self) -> Ragged:
-        return Ragged(self.proteins["sequence"].str.len().to_numpy(np.int64))
+        return Ragged(np.asarray(self.proteins["sequence"].str.len(), np.int64))
 
     @cached_property
     def letters(self) -> np.ndarray:
@@ -158,7 +158,7 @@ class Run(Results):
     def sequenced(self, proteins: Ints | list[int]) -> Sequenced:
         """The patients in whom any of these proteins was sequenced."""
         patients, covered = self._assays
-        assays = covered[proteins].any(axis=0)
+        assays = np.asarray(covered[proteins].any(axis=0))
         if (key := assays.tobytes()) not in self._sequenced:
             own = patients[assays[patients["assay"]]]
             by_cohort = np.bincount(own["cohort"], minlength=len(self.cohorts))
@@ -193,8 +193,8 @@ class Run(Results):
             hit = self._hit[(self._hit["cohort"] == cohort) & (self._hit["panel"] == panel)]
             for listed in (hit, panels[panels["panel"] == panel]):
                 covered[self.protein_index(listed["protein"]), assay] = True
-        cohort = row_numbers(patients["cohort"], self.cohorts)
-        return patients.assign(assay=groups.ngroup(), cohort=cohort), covered
+        cohorts = row_numbers(patients["cohort"], self.cohorts)
+        return patients.assign(assay=groups.ngroup(), cohort=cohorts), covered
 
     @cached_property
     def _hit(self) -> pd.DataFrame:

@@ -66,7 +66,7 @@ const mutatedSites = once((gene) => {
   const sites = [];
   for (let row = gene.firstRow, residue = 0; row < gene.firstRow + gene.mutated; row++) {
     residue += data.mutated.step[row];
-    sites.push({ gene, residue, letter: data.mutated.letters[row], count: counts.get(row) ?? 1, numbers: others.get(row) });
+    sites.push({ gene, residue, letter: data.mutated.letters[row], count: counts.get(row) ?? 1, numbers: others.get(row) ?? [] });
   }
   return sites;
 });
