@@ -37,19 +37,22 @@ def choose_domains(run: Run, top: int, named: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def list_figures(
-    run: Run, data: dict[str, Any], overview: dict[str, pd.DataFrame], top: int, domains: list[str]
-) -> list[Figure]:
-    """`data` is the page's, and `overview` has a table for each of the run's own charts."""
-    figures = [
-        (kind, kind, _TITLES[kind], {"rows": dataset(table)})
-        for kind, table in overview.items()
+def overview_figures(run: Run, tables: dict[str, pd.DataFrame]) -> list[Figure]:
+    """`tables` has the rows of each kind of chart."""
+    return [
+        _figure(run, kind, _TITLES[kind], {"rows": dataset(table)})
+        for kind, table in tables.items()
         if len(table)
     ]
+
+
+def hotspot_figures(run: Run, data: dict[str, Any], top: int, domains: list[str]) -> list[Figure]:
+    """The heatmaps, and plots of `domains`, of their leading genes and of the `top` genes."""
+    figures = []
     for name, calls in (("heatmap", data["columns"]), ("residues.heatmap", data["residues"])):
         if calls:
             title = "Hotspots by cohort (a dot: also called in that cohort alone)"
-            figures.append((name, "heatmap", title, _heatmap(run, calls[:HEATMAP_ROWS])))
+            figures.append((name, title, _heatmap(run, calls[:HEATMAP_ROWS])))
 
     unflagged = [call["gene_index"] for call in data["residues"] if not call["flags"]]
     proteins = list(dict.fromkeys(unflagged))[:top]
@@ -57,19 +60,24 @@ def list_figures(
         described = data["profiles"][domain]
         calls = [call for call in data["columns"] if call["domain"] == domain]
         title = f"{run.models.loc[domain, 'domain_name']} ({domain})"
-        figures.append((f"{domain}.profile", "profile", title, _profile(described, calls)))
-        figures.append((f"{domain}.histogram", "histogram", title, described["histogram"]))
+        figures.append((f"{domain}.profile", title, _profile(described, calls)))
+        figures.append((f"{domain}.histogram", title, described["histogram"]))
         proteins += [call["homologues"]["protein"][0] for call in calls[:1]]
     spans = domain_spans(run)
     # A gene with two proteins has one file, of the better.
-    for gene, protein in {run.genes[protein]: protein for protein in reversed(proteins)}.items():
-        figures.append((f"{gene}.lollipop", "lollipop", gene, _lollipop(run, protein, spans)))
+    for gene, protein in {str(run.genes[each]): each for each in reversed(proteins)}.items():
+        figures.append((f"{gene}.lollipop", gene, _lollipop(run, protein, spans)))
+    return [_figure(run, *figure) for figure in figures]
 
-    suffix = " (synthetic data)" * run.provenance["synthetic"]
-    return [
-        Figure(name=safe_name(name.replace("/", "_")), kind=kind, title=title + suffix, datasets=d)
-        for name, kind, title, d in figures
-    ]
+
+def _figure(run: Run, name: str, title: str, chart: Chart) -> Figure:
+    """A name ends in the kind of its chart."""
+    return Figure(
+        name=safe_name(name.replace("/", "_")),
+        kind=name.rpartition(".")[2],
+        title=title + " (synthetic data)" * run.provenance["synthetic"],
+        datasets=chart,
+    )
 
 
 def _name(call: Call) -> str:
@@ -113,7 +121,7 @@ def _lollipop(run: Run, protein: int, spans: pd.DataFrame) -> Chart:
     ]
     own = own.assign(
         kind=np.select(is_in, ["hotspot", "in a hotspot column"], "other"),
-        label=[f"{chr(run.letters[index])}{residue}" for index, residue in own["residue"].items()],
+        label=list(map("{:c}{}".format, run.letters[own.index].tolist(), own["residue"])),
     )
     spans = spans[spans["protein"] == protein].rename(columns={"start": "residue"})
     names = run.models["domain_name"].to_numpy()[spans["domain"]]
@@ -135,4 +143,5 @@ def _with_room(points: pd.DataFrame, along: str, length: int) -> pd.DataFrame:
     for x, y in places:
         if len(taken) < _LABELS and all(abs(x - a) > 0.1 or abs(y - b) > 0.08 for a, b in taken):
             taken.append((x, y))
-    return points.assign(label=points["label"].where([place in taken for place in places], ""))
+    has_room = [place in taken for place in places]
+    return points.assign(label=np.where(has_room, points["label"], ""))
