@@ -59,7 +59,7 @@ def hotspot_figures(run: Run, data: dict[str, Any], top: int, domains: list[str]
     for domain in domains:
         described = data["profiles"][domain]
         calls = [call for call in data["columns"] if call["domain"] == domain]
-        title = f"{run.models.loc[domain, 'domain_name']} ({domain})"
+        title = f"{run.models['domain_name'][domain]} ({domain})"
         figures.append((f"{domain}.profile", title, _profile(described, calls)))
         figures.append((f"{domain}.histogram", title, described["histogram"]))
         proteins += [call["homologues"]["protein"][0] for call in calls[:1]]

@@ -35,7 +35,7 @@ class Figure(TypedDict):
 @contextmanager
 def drawing_into(folder: StrPath) -> Iterator[Callable[[list[Figure]], object]]:
     """Yield a function that hands over figures. All are drawn by the time that the block ends."""
-    command, pipe = [sys.executable, "-m", __name__, str(folder)], subprocess.PIPE
+    command, pipe = [sys.executable, "-P", "-m", __name__, str(folder)], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stderr=pipe, encoding="utf-8") as process:
         stdin, stderr = cast("tuple[IO[str], IO[str]]", (process.stdin, process.stderr))
 

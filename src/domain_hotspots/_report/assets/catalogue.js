@@ -11,7 +11,7 @@ function leadingResidues(call, query) {
   const leading = call.sites.slice(0, 3).filter((site) => site.count);
   const sought = query.named.length || query.change ? soughtSites(call, query) : [];
   const others = sought.length < call.sites.filter((site) => site.count).length ? sought.slice(0, 3) : [];
-  return unbroken([...new Set([...leading, ...others])].map((site) => `${siteName(site)} ${site.count}`));
+  return unbroken([...new Set([...leading, ...others])].map((site) => `${siteName(site)} (${site.count})`));
 }
 
 const field = (key, title, className, show, value = (call) => call[key]) => ({ key, title, className, show, value });

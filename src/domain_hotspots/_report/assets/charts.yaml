@@ -4,7 +4,9 @@ config:
   font: Liberation Sans, Arial, sans-serif
   view: { stroke: null }
   axis: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: normal, gridColor: "#eceef1" }
-  legend: { orient: top, labelFontSize: 11, titleFontWeight: normal, offset: 24, symbolOpacity: 1 }
+  legend:
+    { orient: top, labelFontSize: 11, titleFontWeight: normal, offset: 24, symbolOpacity: 1,
+      columnPadding: 32 }
   title: { anchor: start, fontSize: 14 }
 
 charts:
@@ -74,7 +76,7 @@ charts:
     encoding:
       x:
         { field: residue, type: quantitative, title: Residue, scale: { nice: false },
-          axis: { grid: false, offset: 26, tickMinStep: 1 } }
+          axis: { grid: false, offset: 26, tickMinStep: 1, tickCount: 8 } }
     layer:
       - data: { name: protein }
         mark: { type: rule, color: "#8c96a0", strokeWidth: 4, y: 233 }

@@ -1,6 +1,7 @@
 // The page's plots, drawn at the width that they have, so that their labels keep their size.
 const MARGIN = { left: 52, right: 14, top: 22, bottom: 40 };
 const LETTER_WIDTH = 6.6;
+const MOST_NAMES = 16;
 const decades = (digits) => [1, 10, 100, 1e3, 1e4, 1e5].flatMap((power) => digits.map((digit) => digit * power));
 const [STEPS, ROOTS] = [decades([1, 2, 5]), decades([1, 2, 3, 5, 7])];
 
@@ -68,7 +69,7 @@ function names(points, x, y, width) {
   const named = points.filter((point) => point.name);
   named.sort((a, b) => Boolean(b.chosen) - Boolean(a.chosen) || b.count - a.count);
   const taken = named.map((point) => ({ x: x(point.at), y: y(point.count) + 4, half: 2 }));
-  return named.map((point) => {
+  return named.slice(0, MOST_NAMES).map((point) => {
     const half = (point.name.length * LETTER_WIDTH) / 2;
     const places = [[0, -10], [half + 9, 4], [-half - 9, 4]].map(([dx, dy]) => ({ x: x(point.at) + dx, y: y(point.count) + dy, half }));
     const isFree = (box) =>
@@ -86,6 +87,8 @@ function rootAxis(title, values) {
   return { title: `${title} (square-root scale)`, most: ROOTS.find((value) => value >= highest) ?? highest, root: true };
 }
 
+const kindOf = (call) => (call.flags ? "flagged" : "hotspot");
+
 function drawLollipop(gene, isChosen) {
   const points = mutatedSites(gene).map((site) => {
     const [call, member, name] = [hotspotAt(site), memberAt(site), `${site.letter}${site.residue}`];
@@ -93,7 +96,7 @@ function drawLollipop(gene, isChosen) {
     return {
       at: site.residue,
       count: site.count,
-      kind: call ? "hotspot" : member ? "member" : "other",
+      kind: call ? kindOf(call) : member ? "member" : "other",
       chosen: isChosen(site),
       name: (leadsTo || isChosen(site)) && name,
       tip: `${name}: ${many(site.count, "patient")}`,
@@ -126,7 +129,7 @@ function drawProfile({ count, expected }, calls, chosen) {
     return {
       at: at + 1,
       count: seen,
-      kind: call ? "hotspot" : "other",
+      kind: call ? kindOf(call) : "other",
       chosen: call && call === chosen,
       name: call && siteName(call.sites[0]),
       tip: `Column ${at + 1}: ${many(seen, "mutation")}, ${expected[at]} expected`,

@@ -59,10 +59,12 @@ function isAt(site, { letter, number }) {
   return site.residue === number || (site.count > 0 && (site.numbers ?? otherNumbers(site)).includes(number));
 }
 
-// A word that is a gene's name or a change must be found whole, or MET would find every methylase.
+// A gene's name or a change must be found whole, or MET would find every methylase. Any other word
+// may begin a longer one, and a long word may lie within one, as kinase does in Pkinase.
 function isIn(text, term) {
-  const end = term.genes.length || term.change ? " " : "";
-  return wording(text).includes(wording(term.word).trimEnd() + end);
+  const word = wording(term.word);
+  if (term.genes.length || term.change) return wording(text).includes(word);
+  return wording(text).includes(term.word.length > 4 ? word.trim() : word.trimEnd());
 }
 
 const domainText = (domain) => (domain ? `${domain.domain} ${domain.domain_name} ${domain.description}` : "");
@@ -106,6 +108,7 @@ function aboutSite(site, change) {
     site.residue !== change.number && `The input's ${site.letter}${change.number} is ${site.letter}${site.residue} on the reference protein. `,
     call ? linkTo(call) : element("b", {}, siteName(site)),
     ` ${patients}, and is ${call ? "a" : "not a"} hotspot.`,
+    call?.flags && [" It is flagged as a likely artefact: ", flagBadges(call.flags), " "],
     isAbsent && ` None of them is counted with ${wanted}.`,
     !call && member && [" It lies in the hotspot column ", linkTo(member.column), ", with the support ", supportBadge(member.support), "."],
   ];
@@ -115,6 +118,12 @@ function aboutChange(gene, change) {
   const sites = [...gene.hotspots.map((call) => call.sites[0]), ...mutatedSites(gene), ...gene.members];
   const found = new Map(sites.filter((site) => isAt(site, change)).map((site) => [site.residue, site]));
   if (found.size) return joined([...found.values()].map((site) => aboutSite(site, change)), " ");
+  const next = change.letter && sites.find((site) => site.count && site.letter === change.letter && site.residue === change.number + 1);
+  const shifted = next ? ["If that number leaves out the first methionine, as histones' do: ", aboutSite(next, { ...change, number: next.residue })] : [];
+  return [aboutAbsence(gene, change, sites), " ", shifted];
+}
+
+function aboutAbsence(gene, change, sites) {
   const other = sites.find((site) => site.residue === change.number);
   const protein = `its reference protein, ${gene.protein},`;
   if (other) return `Residue ${change.number} of ${protein} is ${other.letter}, not ${change.letter}. Is that another isoform's number?`;
@@ -134,6 +143,7 @@ function aboutDomain(domain) {
 // What the run knows of the genes that are named, and of anything else that found no hotspot.
 function answers(query, isFound) {
   const { terms, named, others, change } = query;
+  if (terms.some((term) => /^[cg]\.\d/i.test(term.word))) return ["The search takes a change of the protein, such as G12D, and not one of the DNA."];
   const ofGenes = named.flatMap(({ word, genes: own }) =>
     own.map((gene) => [change && gene.sequenced > 0 && [aboutChange(gene, change), element("br")], aboutGene(gene, word)]),
   );
@@ -143,8 +153,13 @@ function answers(query, isFound) {
   const rest = domains.filter((domain) => terms.every((term) => isIn(domainText(domain), term))).map(aboutDomain);
   if (change?.letter && terms.length === 1) {
     const sites = genes.flatMap((gene) => mutatedSites(gene).filter((site) => isAt(site, change)));
-    rest.unshift(...sites.sort((a, b) => b.count - a.count).map((site) => aboutSite(site, change)));
-    if (!rest.length) return [`No gene has a counted ${data.classes} mutation at ${change.letter}${change.number}.`];
+    const place = `${change.letter}${change.number}`;
+    const listed = sites.sort((a, b) => b.count - a.count).slice(0, MOST_ANSWERS).map((site) => [linkToGene(site.gene), ` (${site.count})`]);
+    rest.unshift(
+      sites.length
+        ? [`No gene has a hotspot at ${place}. It is mutated, to any amino acid, in ${many(sites.length, "gene")}: `, joined(listed, ", "), sites.length > listed.length ? " and more." : "."]
+        : `No gene has a counted ${data.classes} mutation at ${place}.`,
+    );
   } else if (!named.length) {
     const alike = genes.filter((gene) => terms.every((term) => isIn(`${gene.gene} ${gene.description}`, term)));
     rest.push(...alike.sort((a, b) => b.mutations - a.mutations).map((gene) => aboutGene(gene, gene.gene)));
