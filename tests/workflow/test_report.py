@@ -200,7 +200,8 @@ def awkward(demo_results, tmp_path_factory):
     config = {"cohorts": "sheet.tsv", "reference": reference, "results": "out"}
     config |= {"panels": "panels.tsv", "report": {"known": "known.tsv", "domains": ["absent"]}}
     snakemake(cwd=folder, config=config)
-    assert {p.name for p in set(folder.iterdir()) - before} == {"out", "config.json", ".snakemake"}
+    made = {path.name for path in set(folder.iterdir()) - before}
+    assert made == {"out", "resources", "config.json", ".snakemake"}
     return folder / "out"
 
 

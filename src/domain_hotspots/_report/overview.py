@@ -46,7 +46,10 @@ def burden(run: Run) -> pd.DataFrame:
 
 def qq(run: Run) -> pd.DataFrame:
     """A count's p-value is spread evenly over its own step, or small counts would show a comb."""
-    labels = {"": ", ".join(run.settings["mutations"]["classes"]), "silent_": "silent (control)"}
+    classes = run.settings["mutations"]["classes"]
+    labels = {"": ", ".join(classes)}
+    if "silent" not in classes:
+        labels["silent_"] = "silent (control)"
     rng, tables = np.random.default_rng(0), []
     for prefix, label in labels.items():
         is_tested = run.positions[f"{prefix}expected"].to_numpy() > 0
