@@ -90,6 +90,9 @@ def test_a_search_that_finds_no_hotspot_says_what_the_run_knows(browse, mc3_resu
             "BRAF V600W": "None of them is counted with V600W",
             "KRAS A12D": "is G, not A",
             "KRAS G1200D": "no residue 1200",
+            "H3F3A K27M": "H3-3A K28 is mutated in 1 patient",
+            "T790M": "No gene has a hotspot at T790",
+            "c.1799T>A": "a change of the protein",
             "Actin": "no hotspot column",
             "nosuchgene": "No gene, domain or cohort",
             "ALB": "no hotspot residue",
@@ -197,7 +200,8 @@ def awkward(demo_results, tmp_path_factory):
     config = {"cohorts": "sheet.tsv", "reference": reference, "results": "out"}
     config |= {"panels": "panels.tsv", "report": {"known": "known.tsv", "domains": ["absent"]}}
     snakemake(cwd=folder, config=config)
-    assert {p.name for p in set(folder.iterdir()) - before} == {"out", "config.json", ".snakemake"}
+    made = {path.name for path in set(folder.iterdir()) - before}
+    assert made == {"out", "resources", "config.json", ".snakemake"}
     return folder / "out"
 
 
