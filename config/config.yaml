@@ -11,7 +11,7 @@ mutations:
   classes: [missense]
   keep_filters: [wga, native_wga_mix, nonpreferredpair, gapfiller]
 
-# The calibrated catalogue, hotspots.tsv.
+# The catalogues: protein_hotspots.tsv and hotspots.tsv.
 fdr: 0.05
 
 # The published procedure, two_stage.tsv.
