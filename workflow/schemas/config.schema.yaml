@@ -58,7 +58,7 @@ properties:
         type: boolean
         default: true
   fdr:
-    description: The false discovery rate of the calibrated catalogue.
+    description: The false discovery rate at which residues and domain columns are called.
     type: number
     exclusiveMinimum: 0
     exclusiveMaximum: 1

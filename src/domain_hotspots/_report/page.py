@@ -76,8 +76,9 @@ def write_report(
         overview = {"fates": fate_shares(run), "burden": burden(run), "qq": qq(run)}
         draw(overview_figures(run, overview))
         known_list = Path(known).name if known and listed is not None else None
-        write_text(_render(run, data, overview, read_notes(logs), known_list), page)
-        write_summary(folder, logs, summary)
+        notes = read_notes(logs)
+        write_text(_render(run, data, overview, notes, known_list), page)
+        write_summary(run, notes, summary)
 
 
 def _render(

@@ -1,7 +1,7 @@
 """What a run says of itself, in summary.txt and at the head of the report."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -130,8 +130,7 @@ def checked(results: Results) -> str:
     return f"{text}."
 
 
-def write_summary(folder: StrPath, logs: Sequence[StrPath], output: StrPath) -> None:
-    results, notes = Results(Path(folder)), read_notes(logs)
+def write_summary(results: Results, notes: Notes, output: StrPath) -> None:
     account = [
         *(used(results), set_aside(results), model(results)),
         *(silent_control(results), checked(results)),
@@ -145,7 +144,7 @@ def write_summary(folder: StrPath, logs: Sequence[StrPath], output: StrPath) -> 
         _column_table(results.hotspots),
         "\n".join(map(_wrapped, account)),
         "\n".join(f"Inferred: {note}" for note in notes.inferred),
-        f"Results are in {folder}: open {Path(folder, 'report.html')}",
+        f"Results are in {results.folder}: open {results.folder / 'report.html'}",
         "\n".join(f"WARNING: {warning}" for warning in notes.warnings),
     ]
     write_text("\n\n".join(filter(None, paragraphs)) + "\n", output)
@@ -190,7 +189,7 @@ def _column_table(columns: pd.DataFrame) -> str:
         ]
         for row in _best(columns, _TOP_COLUMNS)
     ]
-    return _aligned(["domain column", "patients", "expected", "q", "leading residues"], rows)
+    return _aligned(["domain column", "mutations", "expected", "q", "leading residues"], rows)
 
 
 def _best(calls: pd.DataFrame, most: int) -> list[dict[Any, Any]]:

@@ -1,0 +1,54 @@
+"""What the summary says, and what it must not."""
+
+import pandas as pd
+import pytest
+
+from domain_hotspots._report.results import Results
+from domain_hotspots._report.summary import headline, read_notes, set_aside, silent_control
+
+
+def run_with(counted=10_000, silent=4_000, found=0, false=0, patients=140, needed=4):
+    results = Results("nowhere")
+    vars(results).update(
+        provenance={"settings": {"fdr": 0.05, "mutations": {"classes": ["missense"]}}},
+        fits=pd.DataFrame({"mutations": [counted, silent], "patients_needed": needed}),
+        protein_hotspots=pd.DataFrame({"flags": [""] * found}),
+        silent_protein_hotspots=pd.DataFrame({"flags": [""] * false}),
+        hotspots=pd.DataFrame({"flags": []}),
+        samples=pd.DataFrame({"patient": range(patients)}),
+    )
+    return results
+
+
+@pytest.mark.parametrize(
+    ("run", "said"),
+    [
+        ({"found": 5}, "does not rule out artefacts"),
+        ({"found": 5, "silent": 30}, "that shows nothing"),
+        ({"found": 5, "silent": 0}, "could not run"),
+        ({"found": 100, "false": 4}, "about 10 of 100"),
+        ({"found": 10, "false": 4}, "most of the unflagged"),
+    ],
+)
+def test_the_silent_control_never_gives_an_all_clear(run, said):
+    assert said in silent_control(run_with(**run))
+
+
+def test_a_run_with_no_call_says_what_it_could_have_found():
+    assert "in 4 patients to be called, or 2% of them" in headline(run_with(patients=200))
+    assert "only 3: too few" in headline(run_with(patients=3))
+
+
+def test_every_row_is_used_or_set_aside():
+    run = run_with(counted=90, silent=30)
+    rows = {"counted": 50, "outside_domain": 45, "other_class": 37, "failed_filter": 8}
+    vars(run)["fates"] = pd.DataFrame({"fate": list(rows), "rows": list(rows.values())})
+    assert set_aside(run).startswith(
+        "Set aside 20 of 140 rows: 8 failed filter, 7 other class, 5 repeated in a patient"
+    )
+
+
+def test_each_note_is_given_once(tmp_path):
+    lines = ["INFO busy", "WARNING two\n  lines", "INFERRED a panel", "WARNING two lines"]
+    (tmp_path / "log").write_text("".join(f"2020-01-01 10:00:00,000 {line}\n" for line in lines))
+    assert read_notes([tmp_path / "log", tmp_path / "absent"]) == (["a panel"], ["two lines"])
