@@ -117,7 +117,9 @@ def tenfold(scratch: Path) -> None:
         copies = (rows.replace(b"\tTCGA-", b"\tCOPY%d-" % number) for number in range(10))
         (scratch / path.name).write_bytes(gzip.compress(header + b"\n" + b"".join(copies), 1))
     cohorts = [str(scratch / path.name) for path in FIREHOSE]
-    seconds = workflow(scratch / "tenfold", shared_config("firehose") | {"cohorts": cohorts})
+    # The copies share all their mutations, and would rightly be taken for one patient.
+    settings = {"cohorts": cohorts, "mutations": {"infer_patients": False}}
+    seconds = workflow(scratch / "tenfold", shared_config("firehose") | settings)
     show("Ten times the rows: time / Firehose's", seconds / once, 8, f"{seconds:.0f} s")
     show_jobs("Ten times the rows", scratch / "tenfold", 6)
 

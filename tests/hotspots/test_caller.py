@@ -186,6 +186,11 @@ def test_a_large_domain_shows_its_own_level_and_spread_despite_hotspots():
     assert (level, shared) == pytest.approx((1.3, 0.1), rel=0.1)
 
 
+def test_a_large_domain_with_no_mutation_in_its_fullest_columns_keeps_its_level():
+    count = np.zeros(50, np.int64)
+    assert _fit_domain(count, np.full(50, 4.0), np.zeros(50), Null(1, 0.01, 0.5))[0] == 1
+
+
 def test_the_columns_q_values_are_benjamini_and_hochbergs():
     p = np.random.default_rng(4).random(200) ** 6
     expected = stats.false_discovery_control(np.append(p, np.ones(300)))[:200]

@@ -2,7 +2,10 @@
 
 import itertools
 import random
+from collections import defaultdict
+from itertools import combinations
 
+import numpy as np
 import pandas as pd
 import pytest
 from support.mutations import write_table
@@ -10,6 +13,7 @@ from support.mutations import write_table
 from domain_hotspots._mutations.cohorts import read_alone
 from domain_hotspots._mutations.layout import Settings
 from domain_hotspots._mutations.patients import find_patients
+from domain_hotspots._mutations.relatedness import _condensed, _private, _shared
 
 _fresh = itertools.count(1000)
 DRIVERS = [1, 2, 3, 4, 5]
@@ -225,3 +229,19 @@ def test_the_liver_study_has_its_patients_whatever_its_ids(shared):
     patients = find_patients(rows.assign(sample=ids, patient=ids))["patient"]
     assert 121 <= patients.nunique() <= 126
     assert truth.groupby(patients, observed=True).nunique().max() == 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_condensing_trunks_changes_no_pairs_shared_genes(seed):
+    rng = np.random.default_rng(seed)
+    sets = [rng.choice(12, rng.integers(2, 5), replace=False) for _ in range(8)]
+    mutations = [(rng.integers(25), sets[rng.integers(8)]) for _ in range(60)]
+    rows = [(tumour, n, gene) for n, (gene, own) in enumerate(mutations) for tumour in own]
+    carriers = pd.DataFrame(rows, columns=["tumour", "mutation", "gene"])
+    plain = defaultdict(set)
+    for gene, own in mutations:
+        for pair in combinations(sorted(own), 2):
+            plain[pair].add(gene)
+    shared = _shared(_condensed(_private(carriers, 12), carriers), ["mutation"])
+    found = shared.groupby(["first", "second"])["genes"].sum().to_dict()
+    assert found == {pair: len(genes) for pair, genes in plain.items()}

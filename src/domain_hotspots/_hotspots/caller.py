@@ -79,10 +79,10 @@ def call_hotspots(
         raise UserError(f"fdr is {fdr}. Give a share between 0 and 1, such as 0.05.")
     classes = [classes] if isinstance(classes, str) else list(classes)
     proteome = reference if isinstance(reference, Proteome) else Proteome.read(reference)
-    table = mutations if isinstance(mutations, pd.DataFrame) else read_mutations(mutations)
+    rows = mutations if isinstance(mutations, pd.DataFrame) else read_mutations(mutations)
 
     # Count each patient once at a residue, and learn which proteins were sequenced in whom.
-    rows, assays = usable_mutations(table, classes, proteome)
+    rows, assays = usable_mutations(rows, classes, proteome)
     counted_set, silent_set = mutation_sets(rows, classes, assays, proteome)
 
     # Fit each residue's expected count, and the spread around it.
@@ -94,13 +94,11 @@ def call_hotspots(
     control = call(silent, flag(silent, silent), fdr, every_column=True)
 
     # Call again within each cohort, against its own background.
-    cohorts = dict(iter(rows.groupby("cohort", observed=True)))
-    within = {
-        str(name): calls
-        if len(cohorts) == 1
-        else call(fit(*mutation_sets(own, classes, assays, proteome), proteome), flags, fdr)
-        for name, own in cohorts.items()
-    }
+    cohorts = rows.groupby("cohort", observed=True).indices
+    within = dict.fromkeys(map(str, cohorts), calls)
+    for name, own in cohorts.items() if len(cohorts) > 1 else ():
+        sets = mutation_sets(rows.take(own), classes, assays, proteome)
+        within[str(name)] = call(fit(*sets, proteome), flags, fdr)
     _report(calls, control, within, assays)
     return _tables(calls, control, within, describe_tumours(rows, classes, assays, proteome), fdr)
 

@@ -11,7 +11,7 @@ from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.flags import join_flags
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, find, sums
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, sums
 from domain_hotspots._stats.gamma_gp import gamma_gp_logtail
 
 EVIDENCE = pd.CategoricalDtype(["column", "residue", "both"])
@@ -74,7 +74,7 @@ def _column_nulls(
     is_busy = per_domain >= _LARGE_MEAN * np.maximum(_LARGE_COLUMNS, domains.lengths / 2)
     index = domains.cells_of(np.flatnonzero(is_busy | everywhere))
     if not everywhere:
-        index = np.union1d(index, hit[hit_counts > 1])
+        index = distinct(index, hit[hit_counts > 1])
 
     count = np.zeros(len(index), np.int64)
     at = find(index, hit)
@@ -119,7 +119,8 @@ def _fit_domain(count: Ints, expected: Floats, squares: Floats, null: Null) -> t
         z = ((count - mean) / deviation).clip(-_OUTLIER, _OUTLIER)
         best = min(int((np.mean(z * z, axis=1) > 1).sum()), len(_SPREADS) - 1)
         shared = _SPREADS[best]
-        mean = expected * (mean + z[best] * deviation[best]).sum() / expected.sum()
+        pulled_in = (mean + z[best] * deviation[best]).sum()
+        mean = expected * max(pulled_in, 1) / expected.sum()
     return max(mean[0] / expected[0], 1.0), shared
 
 

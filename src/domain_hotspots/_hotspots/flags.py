@@ -14,7 +14,7 @@ from scipy.special import bdtrc
 
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, is_among, sums
 
 # A pattern is suspect only if chance would give it less often than this.
 _SURPRISE = 0.01
@@ -34,6 +34,7 @@ _NOISY_SHARE, _NOISY_MUTATIONS = 0.004, 25
 # There a count is explained if this many silent residues reach it, at this share of the rate.
 _EXPLAINING_RESIDUES, _EXPLAINING_RATE = 3, 1 / 3
 _NEARBY = 20  # Residues.
+_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -78,12 +79,17 @@ class Candidates:
 
 
 def _low_complexity(candidates: Candidates) -> Bools:
+    batches = np.array_split(candidates.residues, len(candidates.residues) // _AT_ONCE + 1)
+    return np.concatenate([_is_repetitive(batch, candidates.proteome) for batch in batches])
+
+
+def _is_repetitive(residues: Ints, proteome: Proteome) -> Bools:
     """Within or at the edge of a window of low entropy (Wootton and Federhen 1993), or a repeat."""
     reach = _TANDEM_REACH + _TANDEM_LAG
-    around, inside = candidates.proteome.window(candidates.residues, reach)
+    around, inside = proteome.window(residues, reach)
     # A row for each offset from the candidates. Beyond a protein's ends no two letters are alike.
     beyond = np.arange(100, 101 + 2 * reach, dtype=np.uint8)
-    letters = np.where(inside, candidates.proteome.letters[around], beyond).T.copy()
+    letters = np.where(inside, proteome.letters.take(around), beyond).T.copy()
 
     def stretches(first: int, last: int, length: int) -> Iterator[np.ndarray]:
         return (letters[reach + start :][:length] for start in range(first, last + 1))
@@ -151,9 +157,9 @@ def _noisy_cohort(candidates: Candidates) -> Bools:
 def _silent_nearby(candidates: Candidates) -> Bools:
     """Misaligned reads give several silent repeats. One alone may alter splicing."""
     repeats = candidates.silent.mutated[candidates.silent_repeats]
-    around, inside = candidates.proteome.window(candidates.residues, _NEARBY)
-    near = np.isin(around, repeats) & inside & (around != candidates.residues[:, None])
-    return (near.sum(axis=1) >= 2) & candidates.have_one_change
+    first, last = candidates.proteome.span(candidates.residues, _NEARBY)
+    near = np.searchsorted(repeats, last, "right") - np.searchsorted(repeats, first)
+    return (near - is_among(candidates.residues, repeats) >= 2) & candidates.have_one_change
 
 
 def _one_centre(candidates: Candidates) -> Bools:

@@ -16,26 +16,15 @@ from domain_hotspots._hotspots.mutability import Evidence
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._stats.arrays import Ints
+from domain_hotspots._stats.grouping import codes, repeats
 
 CLASSES = ("missense", "silent", "nonsense", "inframe", "frameshift")
 _REQUIRED = ["patient", "protein", "residue", "class"]
-_TEXT = [
-    "cohort",
-    "patient",
-    "panel",
-    "protein",
-    "symbol",
-    "class",
-    "alt_aa",
-    "center",
-    "route",
-    "fate",
-]
+_TEXT = ["cohort", "patient", "panel", "protein", "symbol", "class", "alt_aa", "center", "route"]
 _NUMBERS = [
     *("protein_position", "tumour_vaf", "population_af"),
     *("tumour_depth", "normal_depth", "normal_alt_reads"),
 ]
-_ALLELES = ["ref_allele", "alt_allele"]
 # These say where a row lies, or that it is a repeat. Every other fate rejects it.
 _USABLE_FATES = ["counted", "duplicate", "outside_domain", "domain_insertion", "other_class"]
 # A residue's mutations weigh at most this much more than the background's cap, for mutability.
@@ -63,8 +52,9 @@ class MutationSet:
         assays: dict[int, Assay],
         proteome: Proteome,
     ) -> "MutationSet":
-        rows = mutations[mutations["class"].isin(classes)]
-        rows = rows[~_repeats(rows["residue_index"].to_numpy(), rows["patient"])]
+        own = np.flatnonzero(mutations["class"].isin(classes))
+        keys = mutations["residue_index"].to_numpy()[own], codes(mutations["patient"])[own]
+        rows = mutations.take(own[~repeats(*keys)])
         distinct = np.unique(
             rows["residue_index"].to_numpy(), return_inverse=True, return_counts=True
         )
@@ -87,11 +77,17 @@ class MutationSet:
 
 def read_mutations(path: StrPath) -> pd.DataFrame:
     """Only what the caller uses of a run's mutations.parquet."""
-    present = set(pq.read_schema(path).names)
-    text = [name for name in [*_TEXT, *_ALLELES] if name in present]
-    numbers = [name for name in ["residue", *_NUMBERS] if name in present]
-    table = pq.read_table(path, columns=text + numbers, read_dictionary=text)
-    return table.to_pandas(types_mapper={pa.int32(): pd.Int32Dtype()}.get, ignore_metadata=True)
+    try:
+        present = set(pq.read_schema(path).names)
+    except (OSError, pa.ArrowInvalid):
+        raise UserError(f"{path}: is no Parquet file. Name a run's mutations.parquet.") from None
+    text = [name for name in [*_TEXT, "fate"] if name in present]
+    file = pq.ParquetFile(path, read_dictionary=text)
+    # A column at a time, so that the rows are never in memory twice.
+    columns = {name: file.read([name])[name].to_pandas() for name in text}
+    for name in present.intersection(["residue", *_NUMBERS]):
+        columns[name] = file.read([name])[name].cast(pa.float32(), safe=False).to_pandas()
+    return pd.DataFrame(columns, copy=False)
 
 
 def usable_mutations(
@@ -109,28 +105,23 @@ def usable_mutations(
     usable = rows["residue"].notna() & rows["class"].isin([*classes, "silent"])
     if "fate" in rows:
         usable &= rows["fate"].isna() | rows["fate"].isin(_USABLE_FATES)
-    text = [name for name in [*_TEXT, *_ALLELES] if name != "fate"]
-    rows = rows.reindex(columns=["residue", *text, *_NUMBERS])[usable.to_numpy()]
+    # Callers split CC>TT into two rows. If one changes the residue, it comes first and is kept.
+    is_silent = rows["class"] == "silent"
+    order = np.append(np.flatnonzero(usable & ~is_silent), np.flatnonzero(usable & is_silent))
+    rows = rows.reindex(columns=["residue", *_TEXT, *_NUMBERS]).take(order)
     if rows["patient"].isna().any():
         raise UserError("Some mutations name no patient. Give one on every row.")
     if not pd.api.types.is_numeric_dtype(rows["residue"]) or (rows["residue"] % 1).any():
         raise UserError("A residue of the mutations is not a whole number. Write G12 as 12.")
     if rows["cohort"].isna().any():
         rows["cohort"] = rows["cohort"].astype("str").fillna("cohort")
-    for name in text:
+    for name in _TEXT:
         if not isinstance(rows[name].dtype, pd.CategoricalDtype):
             rows[name] = rows[name].astype("str").astype("category")
     rows = rows.astype(dict.fromkeys(_NUMBERS, np.float32) | {"residue": np.int32})
     rows["residue_index"] = proteome.residue_index(rows)
-    # Callers split CC>TT into two rows. If one of them changes the residue, neither is silent.
-    rows = rows.take(np.argsort((rows["class"] == "silent").to_numpy(), kind="stable"))
-    repeats = _repeats(rows["residue_index"].to_numpy(), rows["cohort"], rows["patient"])
-    rows = rows[~repeats].reset_index(drop=True)
+    cohort, patient = (codes(rows[name]).astype(np.int32) for name in ("cohort", "patient"))
+    tumour = cohort * len(rows["patient"].cat.categories) + patient
+    rows = rows[~repeats(rows["residue_index"], tumour)].reset_index(drop=True)
     rows["assay"], assays = find_assays(rows, proteome)
     return rows, assays
-
-
-def _repeats(key: Ints, *categories: pd.Series) -> pd.Series:
-    for cells in categories:
-        key = key * len(cells.cat.categories) + cells.cat.codes.to_numpy()
-    return pd.Series(key, categories[0].index).duplicated()

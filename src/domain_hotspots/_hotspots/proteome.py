@@ -151,13 +151,18 @@ class Proteome:
             self._copies[key] = self.by_domain.max(filled)
         return self._copies[key]
 
+    def span(self, residues: Ints, reach: int) -> tuple[Ints, Ints]:
+        """The first and the last residue within `reach` of each, in its own protein."""
+        protein = self.protein[residues]
+        start = self.by_protein.starts[protein]
+        end = start + self.by_protein.lengths[protein] - 1
+        return np.maximum(residues - reach, start), np.minimum(residues + reach, end)
+
     def window(self, residues: Ints, reach: int) -> tuple[Ints, Bools]:
         """For each residue a row of those within `reach`, and which of them are in its protein."""
         around = residues[:, None] + np.arange(-reach, reach + 1)
-        first = self.by_protein.starts[self.protein[residues], None]
-        clipped = around.clip(
-            first, first + self.by_protein.lengths[self.protein[residues], None] - 1
-        )
+        first, last = self.span(residues, reach)
+        clipped = around.clip(first[:, None], last[:, None])
         return clipped, around == clipped
 
     def name_residues(self, residues: Ints) -> pd.DataFrame:

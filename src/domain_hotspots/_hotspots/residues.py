@@ -14,7 +14,7 @@ from scipy.special import expit, logit
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, is_among, sums
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, is_among, sums
 from domain_hotspots._stats.gamma_gp import nb_logpmf
 
 # A hotspot's count is negative binomial, with a mean of its expected count plus one of these.
@@ -82,8 +82,8 @@ def log_likelihood_ratio(counts: Ints, expected: Floats, null: Null) -> Floats:
     """How much likelier each count is at a hotspot than under the null."""
     # Counts of one are most of the work, and the ratio is smooth in the expected count.
     level = np.round(64 * np.log2(expected)).astype(np.int64)
-    which, distinct = pd.factorize((counts << 16) + level + 2**15)
-    counts, expected = distinct >> 16, np.exp2(((distinct & 0xFFFF) - 2**15) / 64)
+    which, keys = pd.factorize((counts << 16) + level + 2**15)
+    counts, expected = keys >> 16, np.exp2(((keys & 0xFFFF) - 2**15) / 64)
     hot = nb_logpmf(counts[:, None], expected[:, None] + _EXCESSES, _HOTSPOT_PHI)
     hot = np.logaddexp.reduce(hot + np.log(_EXCESS_WEIGHTS), axis=1)
     return (hot - null.log_pmf(counts, expected))[which]
@@ -99,7 +99,7 @@ class Strata:
             proteome.protein[self._hotspots], minlength=len(proteome.proteins)
         )
         around, inside = proteome.window(self._hotspots, _NEARBY)
-        self._nearby = np.unique(around[inside & (around != self._hotspots[:, None])])
+        self._nearby = distinct(around[inside & (around != self._hotspots[:, None])])
         self._homologues, self._alike = homologues_of(
             hotspots if relatives.domain else hotspots[:0], proteome
         )
@@ -119,7 +119,7 @@ class Strata:
         return np.ravel_multi_index((np.digitize(self._in_protein, _IN_PROTEIN), 0, 0), _STRATA)
 
     def exceptions(self) -> Ints:
-        return np.union1d(self._nearby, self._homologues)
+        return distinct(self._nearby, self._homologues)
 
 
 def homologues_of(hotspots: Ints, proteome: Proteome) -> tuple[Ints, Ints]:
@@ -129,7 +129,7 @@ def homologues_of(hotspots: Ints, proteome: Proteome) -> tuple[Ints, Ints]:
     source = hotspots[hotspot[pair]]
     is_other = member != source
     is_alike = proteome.letters[member] == proteome.letters[source]
-    return np.unique(member[is_other]), np.unique(member[is_other & is_alike])
+    return distinct(member[is_other]), distinct(member[is_other & is_alike])
 
 
 def _unmutated(
@@ -168,13 +168,13 @@ def fit_shares(stratum: Ints, log_ratio: Floats, times: Floats) -> Shares:
     """EM for each stratum's share of hotspots (Dempster, Laird and Rubin 1977)."""
     size = int(np.prod(_STRATA))
     # Equal entries are taken once. Beyond these limits a posterior is 0 or 1 in any case.
-    which, distinct = pd.factorize(
+    which, keys = pd.factorize(
         np.round(100 * log_ratio.clip(-50, 50)).astype(np.int64) * size + stratum
     )
     times, stratum, log_ratio = (
-        sums(which, times, len(distinct)),
-        distinct % size,
-        distinct // size / 100,
+        sums(which, times, len(keys)),
+        keys % size,
+        keys // size / 100,
     )
     residues = sums(stratum, times, size) + _PRIOR_RESIDUES
     hotspots = np.full(size, _PRIOR_HOTSPOTS)

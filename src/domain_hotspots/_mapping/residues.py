@@ -219,7 +219,7 @@ class Placer:
 
 def placed_table(tables: Sequence[StrPath], **reference: Any) -> pd.DataFrame:
     """The rows of the read `tables`, placed. `reference` is as for `load_placer`."""
-    table = load_placer(**reference).place(combine([_read(path) for path in tables]))
+    table = load_placer(**reference).place(_read_all(tables))
     for column in ("route", "fate"):
         counts = table[column].value_counts()
         logger.info("Rows by %s: %s", column, counts[counts > 0].to_dict())
@@ -350,6 +350,14 @@ def _is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.null())
 
 
-def _read(path: StrPath) -> pa.Table:
+def _read_all(paths: Sequence[StrPath]) -> pd.DataFrame:
+    """A column at a time, so that the rows are never in memory twice."""
+    names = pq.read_schema(paths[0]).names
+    columns = [combine([_read(path, name) for path in paths]) for name in names]
+    pa.default_memory_pool().release_unused()
+    return pd.concat(columns, axis="columns")
+
+
+def _read(path: StrPath, column: str) -> pa.Table:
     text = [field.name for field in pq.read_schema(path) if _is_text(field.type)]
-    return pq.ParquetFile(path, read_dictionary=set(text) - _PLAIN).read()
+    return pq.ParquetFile(path, read_dictionary=set(text) - _PLAIN).read([column])

@@ -10,6 +10,8 @@ from math import lgamma, log
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._stats.grouping import repeats
+
 # A mutation in more tumours than this is a driver or an artefact, unless it is in a trunk.
 _FEW_CARRIERS = 4
 # A trunk: mutations of this many genes that are all in exactly the same tumours.
@@ -29,31 +31,32 @@ _LOCUS_WINDOW = 100_000
 
 def list_carriers(rows: pd.DataFrame, tumour: np.ndarray) -> pd.DataFrame:
     """A mutation is a residue's change, which holds across builds, or else a locus."""
-    protein = rows["protein"].astype("category").cat.codes.to_numpy(np.int64)
-    residue = rows["residue"].to_numpy(np.int64, na_value=0)
-    alt_aa = rows["alt_aa"].astype("category").cat.codes.to_numpy(np.int64) + 1
-    named = rows["chromosome"].astype("category").cat
-    chromosomes = pd.factorize(named.categories.astype("str").str.removeprefix("chr"))[0]
-    start = rows["start"].to_numpy(np.int64, na_value=0)
-    locus = (np.append(chromosomes + 1, 0)[named.codes] << 40) + start
+    protein = rows["protein"].astype("category").cat.codes.to_numpy()
+    residue = rows["residue"].to_numpy(np.int32, na_value=0)
+    alt_aa = rows["alt_aa"].astype("category").cat.codes.to_numpy()
+    key = protein * np.int64(residue.max(initial=0) + 1) + residue
+    key = key * (np.int64(alt_aa.max(initial=0)) + 2) + alt_aa + 1
+    gene = protein.astype(np.int32)
 
-    is_placed = (protein >= 0) & (residue > 0)
-    known = (is_placed | (start > 0)) & (tumour >= 0)
-    change = (protein * (residue.max(initial=0) + 1) + residue) * (alt_aa.max(initial=0) + 1)
-    key = np.where(is_placed, change + alt_aa, -locus)[known]
-    gene = np.where(is_placed, protein, -1 - locus // _LOCUS_WINDOW)[known]
-    return distinct(
-        pd.DataFrame({"tumour": tumour[known], "mutation": pd.factorize(key)[0], "gene": gene})
-    )
+    unplaced = np.flatnonzero((protein < 0) | (residue <= 0))
+    named = rows["chromosome"].take(unplaced).astype("category").cat
+    chromosomes = pd.factorize(named.categories.astype("str").str.removeprefix("chr"))[0]
+    start = rows["start"].take(unplaced).to_numpy(np.int64, na_value=0)
+    locus = (np.append(chromosomes + 1, 0)[named.codes] << 40) + start
+    key[unplaced], gene[unplaced] = -locus, -1 - pd.factorize(locus // _LOCUS_WINDOW)[0]
+
+    known = tumour >= 0
+    known[unplaced[start <= 0]] = False
+    columns = {
+        "tumour": tumour[known],
+        "mutation": pd.factorize(key[known])[0],
+        "gene": gene[known],
+    }
+    return distinct(pd.DataFrame({name: each.astype(np.int32) for name, each in columns.items()}))
 
 
 def distinct(carriers: pd.DataFrame) -> pd.DataFrame:
-    mutation = carriers["mutation"].to_numpy(np.int64)
-    # Most mutations have one row, and need no closer look.
-    recurs = np.bincount(mutation)[mutation] > 1
-    repeated = np.zeros(len(carriers), bool)
-    repeated[recurs] = carriers.loc[recurs].duplicated(["mutation", "tumour"])
-    return carriers.loc[~repeated]
+    return carriers.loc[~repeats(carriers["mutation"], carriers["tumour"])]
 
 
 def related_pairs(carriers: pd.DataFrame) -> list[tuple[int, int]]:
@@ -68,17 +71,17 @@ def related_pairs(carriers: pd.DataFrame) -> list[tuple[int, int]]:
     private = _private(carriers, tumours)
     if private.empty:
         return []
-    shared = _shared(private, ["mutation"])
+    is_private = np.isin(carriers["mutation"], private["mutation"], kind="table")
+    recurring = np.bincount(carriers["tumour"][is_private])
+    shared = _shared(_condensed(private, carriers), ["mutation"])
     larger = np.maximum(burden[shared["first"]], burden[shared["second"]])
     chance = (shared["carriers"] - 1) * np.maximum(larger / burden.sum(), 1 / tumours)
     pairs = (
-        shared.assign(log_chance=np.log(np.minimum(chance, 1)))
-        .groupby(["first", "second"])["log_chance"]
-        .agg(["size", "sum"])
-        .reset_index()
+        shared.assign(log_chance=shared["genes"] * np.log(np.minimum(chance, 1)))
+        .groupby(["first", "second"], as_index=False)[["genes", "log_chance"]]
+        .sum()
     )
-    is_large = _is_large_part(pairs["size"], burden[pairs["first"]], burden[pairs["second"]])
-    recurring = np.bincount(private["tumour"])
+    is_large = _is_large_part(pairs["genes"], burden[pairs["first"]], burden[pairs["second"]])
     log_level = log(_LEVEL / (tumours * (tumours - 1) / 2))
     found = []
     for first, second, genes, log_chance in pairs.loc[is_large].itertuples(index=False):
@@ -108,18 +111,42 @@ def related_namesakes(carriers: pd.DataFrame, name: np.ndarray) -> list[tuple[in
 
 
 def _private(carriers: pd.DataFrame, tumours: int) -> pd.DataFrame:
-    """The shared mutations that may be one patient's own, with their number of `carriers`.
+    """The shared mutations that may be one patient's own, each with its `carrier_set`.
 
     The regions of one tumour carry its trunk together. Artefacts each fall on other samples.
     """
-    count = np.bincount(carriers["mutation"])[carriers["mutation"]]
-    most = np.clip(tumours // 2, _MOST_REGIONS_ALONE, MOST_REGIONS)
-    shared = carriers.assign(carriers=count).loc[(count > 1) & (count <= most)]
+    mutation = carriers["mutation"].to_numpy()
+    count = np.bincount(mutation)
     # A sum of hashes stands for the set of a mutation's carriers.
-    hashes = pd.Series(pd.util.hash_array(shared["tumour"].to_numpy()) >> 8, shared.index)
-    carrier_set = hashes.groupby(shared["mutation"]).transform("sum")
-    genes = shared["gene"].groupby(carrier_set).transform("nunique")
-    return shared.loc[(shared["carriers"] <= _FEW_CARRIERS) | (genes >= _TRUNK_GENES)]
+    hashes, gene = np.zeros(len(count), np.uint64), np.zeros(len(count), carriers["gene"].dtype)
+    np.add.at(hashes, mutation, pd.util.hash_array(carriers["tumour"].to_numpy()))
+    gene[mutation] = carriers["gene"]
+    most = np.clip(tumours // 2, _MOST_REGIONS_ALONE, MOST_REGIONS)
+    shared = pd.DataFrame({"gene": gene, "carriers": count})[(count > 1) & (count <= most)]
+    shared["carrier_set"] = pd.factorize(hashes[shared.index])[0]
+    genes = shared.groupby("carrier_set")["gene"].transform("nunique")
+    private = shared[(shared["carriers"] <= _FEW_CARRIERS) | (genes >= _TRUNK_GENES)]
+    return private.rename_axis("mutation").reset_index()
+
+
+def _condensed(private: pd.DataFrame, carriers: pd.DataFrame) -> pd.DataFrame:
+    """The carriers of the `private` mutations, where one mutation stands for so many `genes`.
+
+    A trunk's mutations all say the same, and listing each for every pair would fill the memory.
+    Only those stay apart of which a carrier shares that gene with other tumours too.
+    """
+
+    def carriers_of(mutations: pd.DataFrame) -> pd.DataFrame:
+        return carriers[np.isin(carriers["mutation"], mutations["mutation"], kind="table")]
+
+    private = private.drop_duplicates(["carrier_set", "gene"])
+    own = carriers_of(private)
+    is_twice = repeats(own["gene"], own["tumour"], keep=False)
+    is_apart = private["mutation"].isin(own.loc[is_twice, "mutation"])
+    alike = private[~is_apart].groupby("carrier_set")["mutation"]
+    trunks = private[~is_apart].assign(genes=alike.transform("size")).drop_duplicates("carrier_set")
+    kept = pd.concat([private[is_apart].assign(genes=1), trunks])
+    return carriers_of(kept).merge(kept[["mutation", "carriers", "genes"]])
 
 
 def _shared(carriers: pd.DataFrame, on: list[str]) -> pd.DataFrame:

@@ -179,7 +179,7 @@ def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
     # Overlapping hits to one model may agree on a residue, which must still count once.
     doubtful = np.flatnonzero(_overlapping(hits)[owner[is_residue]])
     repeats = doubtful[walked.take(doubtful).duplicated()]
-    return walked.drop(index=repeats).reset_index(drop=True) if len(repeats) else walked
+    return walked.drop(index=repeats.tolist()).reset_index(drop=True) if len(repeats) else walked
 
 
 def _overlapping(hits: Sequence[Alignment]) -> np.ndarray:

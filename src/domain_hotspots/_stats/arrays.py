@@ -70,6 +70,11 @@ def sums(index: NDArray[Any], weights: NDArray[Any], size: int) -> Floats:
     return np.bincount(index, weights, size).astype(np.float64, copy=False)
 
 
+def distinct(*arrays: Ints) -> Ints:
+    """Their values, in order. Plain `np.unique` hashes them, which is many times slower."""
+    return np.unique(np.concatenate(arrays), return_counts=True)[0]
+
+
 def find(ordered: Ints, wanted: Ints) -> Ints:
     """Where each of `wanted` stands in the sorted array `ordered`, or -1."""
     if not len(ordered):

@@ -1,7 +1,7 @@
 """Grouping and labelling on integer codes, which is what keeps millions of rows cheap."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -60,6 +60,18 @@ def is_first(groups: Ints) -> Mask:
     first = np.zeros(len(groups), bool)
     first[firsts(groups)] = True
     return first
+
+
+def repeats(first: Any, second: Any, keep: Literal["first", False] = "first") -> Mask:
+    """`DataFrame.duplicated` for two keys of 32 bits, where few pairs are there twice.
+
+    Sorting finds those few in a fraction of the memory that hashing them all would take.
+    """
+    key = (np.asarray(first, np.int64) << 32) + np.asarray(second)
+    ordered = np.sort(key)
+    found = pd.Index(key).isin(ordered[1:][ordered[1:] == ordered[:-1]])
+    found[found] = pd.Index(key[found]).duplicated(keep)
+    return found
 
 
 def total(groups: Ints, values: Any) -> Floats:

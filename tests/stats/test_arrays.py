@@ -1,0 +1,26 @@
+"""The quick array helpers against their plain forms."""
+
+import numpy as np
+import pandas as pd
+from hypothesis import given
+from hypothesis import strategies as st
+
+from domain_hotspots._stats.arrays import distinct, find, is_among
+from domain_hotspots._stats.grouping import repeats
+
+NUMBERS = st.integers(-3, 3) | st.integers(-(2**31), 2**31 - 1)
+
+
+@given(st.lists(NUMBERS), st.lists(NUMBERS))
+def test_looking_up_in_a_sorted_array(some, others):
+    ordered, wanted = distinct(np.array(some, np.int64)), np.array(others, np.int64)
+    listed = sorted(set(some))
+    assert ordered.tolist() == listed
+    assert find(ordered, wanted).tolist() == [listed.index(x) if x in some else -1 for x in others]
+    assert is_among(ordered, wanted).tolist() == [x in others for x in listed]
+
+
+@given(st.lists(st.tuples(NUMBERS, NUMBERS)), st.sampled_from(["first", False]))
+def test_repeats_are_those_that_pandas_finds(pairs, keep):
+    table = pd.DataFrame(pairs, columns=["a", "b"], dtype=np.int64)
+    assert repeats(table["a"], table["b"], keep).tolist() == table.duplicated(keep=keep).tolist()
