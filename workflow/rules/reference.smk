@@ -23,9 +23,10 @@ rule index_proteins:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
+        function="index_proteins",
         code=fingerprint("_reference.index"),
     script:
-        "../../scripts/index_proteins.py"
+        "../../scripts/index_reference.py"
 
 
 if IS_SEARCHED:
@@ -158,6 +159,7 @@ rule index_columns:
         mem_mb=growing(2000),
         runtime=growing(10),
     params:
+        function="index_columns",
         code=fingerprint("_reference.index"),
     script:
-        "../../scripts/index_columns.py"
+        "../../scripts/index_reference.py"

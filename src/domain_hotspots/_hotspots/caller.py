@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from domain_hotspots._errors import UserError
@@ -97,7 +98,7 @@ def call_hotspots(
     cohorts = rows.groupby("cohort", observed=True).indices
     within = dict.fromkeys(map(str, cohorts), calls)
     for name, own in cohorts.items() if len(cohorts) > 1 else ():
-        sets = mutation_sets(rows.take(own), classes, assays, proteome)
+        sets = mutation_sets(rows.take(np.asarray(own)), classes, assays, proteome)
         within[str(name)] = call(fit(*sets, proteome), flags, fdr)
     _report(calls, control, within, assays)
     return _tables(calls, control, within, describe_tumours(rows, classes, assays, proteome), fdr)

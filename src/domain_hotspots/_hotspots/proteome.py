@@ -17,6 +17,7 @@ from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._reference.transcripts import base_numbers
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged
+from domain_hotspots._stats.grouping import row_numbers
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 # One more letter stands for anything else, and for the ends of a protein.
@@ -124,7 +125,7 @@ class Proteome:
 
     def residue_index(self, rows: pd.DataFrame) -> Ints:
         """That of each row's `protein` and `residue`."""
-        protein = _positions(rows["protein"], self.accessions)
+        protein = row_numbers(rows["protein"], self.accessions)
         residue = rows["residue"].to_numpy(np.int64)
         if (
             stray := (protein < 0) | (residue < 1) | (residue > self.by_protein.lengths[protein])
@@ -183,7 +184,7 @@ class Proteome:
     @cached_property
     def _members(self) -> sparse.csr_array:
         rows = self.aligned.dropna(subset="position")
-        domain = _positions(rows["domain"], pd.Index(self.domains["domain"]))
+        domain = row_numbers(rows["domain"], pd.Index(self.domains["domain"]))
         column = self.by_domain.starts[domain] + rows["position"].to_numpy(np.int64) - 1
         pairs = column.astype(np.int32), self.residue_index(rows).astype(np.int32)
         shape = self.by_domain.lengths.sum(), len(self.letters)
@@ -197,9 +198,3 @@ class Proteome:
 def _pairs(matrix: sparse.csr_array, rows: Ints) -> tuple[Ints, Ints]:
     chosen = matrix[rows]
     return np.arange(len(rows)).repeat(np.diff(chosen.indptr)), chosen.indices.astype(np.int64)
-
-
-def _positions(names: pd.Series, known: pd.Index) -> Ints:
-    """Where each name stands in `known`, or -1."""
-    distinct = names.astype("category").cat
-    return np.append(known.get_indexer(distinct.categories), -1)[distinct.codes]

@@ -118,7 +118,7 @@ def _private(carriers: pd.DataFrame, tumours: int) -> pd.DataFrame:
     mutation = carriers["mutation"].to_numpy()
     count = np.bincount(mutation)
     # A sum of hashes stands for the set of a mutation's carriers.
-    hashes, gene = np.zeros(len(count), np.uint64), np.zeros(len(count), carriers["gene"].dtype)
+    hashes, gene = np.zeros(len(count), np.uint64), np.zeros(len(count), np.int64)
     np.add.at(hashes, mutation, pd.util.hash_array(carriers["tumour"].to_numpy()))
     gene[mutation] = carriers["gene"]
     most = np.clip(tumours // 2, _MOST_REGIONS_ALONE, MOST_REGIONS)

@@ -11,8 +11,9 @@ from domain_hotspots._hotspots.support import COLUMN, RESIDUE
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._report.homologues import align_homologues, column_members
 from domain_hotspots._report.known import read_known
-from domain_hotspots._report.run import Run, row_numbers
+from domain_hotspots._report.run import Run
 from domain_hotspots._stats.arrays import Ints
+from domain_hotspots._stats.grouping import row_numbers
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ Call = dict[Any, Any]
 def known_residues(run: Run, path: StrPath) -> Ints | None:
     """A list that cannot be used costs the labels, and not the report."""
     try:
-        return run.residue_index(read_known(path, run.proteins, run.gene_names))
+        return run.proteome.residue_index(read_known(path, run.proteins, run.gene_names))
     except UserError as error:
         logger.warning("%s No hotspot is labelled known or new.", error)
         return None
@@ -32,7 +33,11 @@ def describe_residues(run: Run, known: Ints | None) -> list[Call]:
     table = run.protein_hotspots
     protein = run.protein_index(table["protein"])
     members = pd.DataFrame(
-        {"call": table.index, "protein": protein, "residue_index": run.residue_index(table)}
+        {
+            "call": table.index,
+            "protein": protein,
+            "residue_index": run.proteome.residue_index(table),
+        }
     )
     within = run.table("cohort_protein_hotspots.tsv")
     shares = _shares(run, members, table[RESIDUE].reset_index(names="call").merge(within))

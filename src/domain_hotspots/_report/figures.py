@@ -114,14 +114,17 @@ def _profile(described: dict[str, Any], calls: list[Call]) -> Chart:
 
 
 def _lollipop(run: Run, protein: int, spans: pd.DataFrame) -> Chart:
-    own, length = run.mutated[run.mutated["protein"] == protein], run.by_protein.lengths[protein]
+    own, length = (
+        run.mutated[run.mutated["protein"] == protein],
+        run.proteome.by_protein.lengths[protein],
+    )
     is_in = [
-        own.index.isin(run.residue_index(table))
+        own.index.isin(run.proteome.residue_index(table))
         for table in (run.protein_hotspots, run.hotspot_residues)
     ]
     own = own.assign(
         kind=np.select(is_in, ["hotspot", "in a hotspot column"], "other"),
-        label=list(map("{:c}{}".format, run.letters[own.index].tolist(), own["residue"])),
+        label=list(map("{:c}{}".format, run.proteome.letters[own.index].tolist(), own["residue"])),
     )
     spans = spans[spans["protein"] == protein].rename(columns={"start": "residue"})
     names = run.models["domain_name"].to_numpy()[spans["domain"]]

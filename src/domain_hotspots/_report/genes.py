@@ -7,8 +7,9 @@ import pyarrow.compute as pc
 
 from domain_hotspots._mapping.routes import FATES as PLACING_FATES
 from domain_hotspots._reference.genes import Kind
-from domain_hotspots._report.run import Dataset, Run, dataset, row_numbers
+from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._stats.arrays import find, sums
+from domain_hotspots._stats.grouping import row_numbers
 
 # Beyond this many mutated residues, the proteins with least to show have no plot.
 _ROOM = 1_000_000
@@ -31,7 +32,7 @@ def describe_genes(run: Run) -> dict[str, object]:
         "protein": run.proteins["protein"],
         "description": run.proteins.get("description", ""),
         "names": _other_names(run),
-        "length": run.by_protein.lengths,
+        "length": run.proteome.by_protein.lengths,
         "sequenced": run.sequenced_by_protein(),
         "mutations": sums(owner, mutated["count"].to_numpy(), proteins).astype(np.int64),
         "unplaced": run.genes.map(lost.set_axis(lost.index.astype("str"))).fillna(0).astype(int),
@@ -84,7 +85,7 @@ def _pack(run: Run, mutated: pd.DataFrame) -> dict[str, str | list[int] | Datase
     }
     return {
         "step": np.where(is_first, residue, np.diff(residue, prepend=0)).tolist(),
-        "letters": run.letters[index].tobytes().decode(),
+        "letters": run.proteome.letters[index].tobytes().decode(),
         "counts": {
             "row": np.flatnonzero(counts > 1).tolist(),
             "count": counts[counts > 1].tolist(),

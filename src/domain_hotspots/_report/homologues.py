@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.support import COLUMN, support_of
-from domain_hotspots._report.run import Dataset, Run, dataset, row_numbers
+from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._stats.arrays import Ints, find
+from domain_hotspots._stats.grouping import row_numbers
 
 FLANK = 10
 # Every column may show the same number of residues, as many as keep the page to about this total.
@@ -22,12 +23,12 @@ def column_members(run: Run) -> pd.DataFrame:
     columns = aligned["domain"].cat.codes.astype(np.int64) * _STRIDE + aligned["position"]
     members = aligned.assign(call=pd.Index(calls).get_indexer(pd.Index(columns)))
     members = members[members["call"] >= 0]
-    index = run.residue_index(members)
+    index = run.proteome.residue_index(members)
     return members.assign(
         protein=run.protein_index(members["protein"]),
         residue_index=index,
         count=run.count_at(index),
-        ref_aa=run.letters[index],
+        ref_aa=run.proteome.letters[index],
     )
 
 
@@ -42,7 +43,7 @@ def align_homologues(run: Run, members: pd.DataFrame, known: Ints | None) -> lis
     )
     shown = members.groupby("call").head(_room_for_each(np.bincount(members["call"])))
 
-    mutated = run.hotspot_residues.set_axis(run.residue_index(run.hotspot_residues))
+    mutated = run.hotspot_residues.set_axis(run.proteome.residue_index(run.hotspot_residues))
     mutated = mutated[~mutated.index.duplicated()]
     letters, counts = _windows(run, shown)
     table = shown[["protein", "residue", "count"]].assign(
@@ -69,7 +70,8 @@ def _support(run: Run, members: pd.DataFrame) -> pd.Series:
     """As codes of `SUPPORT`."""
     own = run.hotspot_residues[run.hotspot_residues["support"] == "own"]
     called = own.assign(
-        protein=run.protein_index(own["protein"]), ref_aa=run.letters[run.residue_index(own)]
+        protein=run.protein_index(own["protein"]),
+        ref_aa=run.proteome.letters[run.proteome.residue_index(own)],
     )
     supporting = run.positions.loc[run.positions["column_support"], COLUMN]
     return support_of(members.astype({"domain": object}), called, supporting).cat.codes
@@ -83,8 +85,8 @@ def _windows(run: Run, members: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         for rows in (aligned, members)
     )
     at = find(filled, (centres[:, None] + np.arange(-FLANK, FLANK + 1)).ravel())
-    index = run.residue_index(aligned)[at]
-    letters = np.where(at >= 0, run.letters[index], ord("-"))
+    index = run.proteome.residue_index(aligned)[at]
+    letters = np.where(at >= 0, run.proteome.letters[index], ord("-"))
     digits = np.where(at >= 0, run.count_at(index).clip(max=9), 0) + ord("0")
 
     def lines(characters: np.ndarray) -> np.ndarray:

@@ -86,6 +86,9 @@ def most_recurrent(run: Run) -> list[dict[str, Any]]:
     """What a run with no hotspot can still show."""
     best = run.mutated[run.mutated["count"] > 1].nlargest(_MOST_RECURRENT, "count")
     return [
-        {"name": f"{run.genes[protein]} {chr(run.letters[index])}{residue}", "count": count}
+        {
+            "name": f"{run.genes[protein]} {chr(run.proteome.letters[index])}{residue}",
+            "count": count,
+        }
         for index, protein, residue, count in best.itertuples()
     ]

@@ -13,8 +13,10 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from domain_hotspots._hotspots.exposure import EXOME
+from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._report.results import Results
-from domain_hotspots._stats.arrays import Bools, Ints, Ragged, find
+from domain_hotspots._stats.arrays import Bools, Ints, distinct, find
+from domain_hotspots._stats.grouping import row_numbers
 
 Dataset = dict[str, list[Any]]
 
@@ -84,13 +86,9 @@ class Run(Results):
         return pd.Index(self.fates["cohort"].unique())
 
     @cached_property
-    def by_protein(self) -> Ragged:
-        return Ragged(np.asarray(self.proteins["sequence"].str.len(), np.int64))
-
-    @cached_property
-    def letters(self) -> np.ndarray:
-        """The amino acid of each residue, in ASCII."""
-        return np.frombuffer("".join(self.proteins["sequence"].tolist()).encode("ascii"), np.uint8)
+    def proteome(self) -> Proteome:
+        """Without its alignments, which the report reads in its own form."""
+        return Proteome(self.proteins, self.models, pd.DataFrame())
 
     @cached_property
     def genes(self) -> pd.Series:
@@ -100,22 +98,14 @@ class Run(Results):
         return self.proteins["protein"].map(chosen).fillna(self.proteins["gene"]).astype("str")
 
     def protein_index(self, accessions: pd.Series) -> Ints:
-        return row_numbers(accessions, self._accessions)
-
-    @cached_property
-    def _accessions(self) -> pd.Index:
-        return pd.Index(self.proteins["protein"])
-
-    def residue_index(self, table: pd.DataFrame) -> Ints:
-        starts = self.by_protein.starts[self.protein_index(table["protein"])]
-        return starts + table["residue"].to_numpy(np.int64) - 1
+        return row_numbers(accessions, self.proteome.accessions)
 
     @cached_property
     def counted(self) -> pd.DataFrame:
         """The rows of the counted classes that have a residue, repeats included."""
         names = ["cohort", "patient", "protein", "residue", "protein_position", "route"]
         rows = self.rows.loc[self.rows["fate"].isin(COUNTED_FATES), names]
-        return rows.assign(residue_index=self.residue_index(rows))
+        return rows.assign(residue_index=self.proteome.residue_index(rows))
 
     @cached_property
     def mutated(self) -> pd.DataFrame:
@@ -123,9 +113,9 @@ class Run(Results):
         patient = self.counted["patient"].cat
         patients = max(len(patient.categories), 1)
         pairs = self.counted["residue_index"].to_numpy() * patients + patient.codes.to_numpy()
-        index, counts = np.unique_counts(np.unique_counts(pairs).values // patients)
-        protein = self.by_protein.row_of(index)
-        residue = index - self.by_protein.starts[protein] + 1
+        index, counts = np.unique(distinct(pairs) // patients, return_counts=True)
+        protein = self.proteome.by_protein.row_of(index)
+        residue = index - self.proteome.by_protein.starts[protein] + 1
         return pd.DataFrame({"protein": protein, "residue": residue, "count": counts}, index)
 
     def count_at(self, residue_index: Ints) -> Ints:
@@ -204,9 +194,3 @@ class Run(Results):
         is_used = (rows["fate"].isin(COUNTED_FATES) | is_silent) & rows["residue"].notna()
         hit = rows.loc[is_used, ["cohort", "panel", "protein"]].drop_duplicates()
         return hit.astype("str").fillna({"panel": ""})
-
-
-def row_numbers(names: pd.Series, among: pd.Index) -> Ints:
-    """Where each name is, or -1. A categorical's names are looked up once each."""
-    coded = names.astype("category").cat
-    return np.append(among.get_indexer(coded.categories), -1)[coded.codes]

@@ -34,6 +34,12 @@ def recode(column: pd.Series, fold: Callable[[str], str]) -> Ints:
     return convert(column, lambda value: seen.setdefault(fold(value), len(seen)), -1)
 
 
+def row_numbers(names: pd.Series, among: pd.Index) -> NDArray[np.int64]:
+    """Where each name is, or -1. Each distinct name is looked up once."""
+    coded = names.astype("category").cat
+    return np.append(among.get_indexer(coded.categories), -1)[coded.codes]
+
+
 def group(*keys: Any) -> Ints:
     """Number the distinct combinations of integer keys from 0, in order of appearance."""
     combined, size = np.zeros(len(keys[0]), np.int64), 1

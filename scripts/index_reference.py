@@ -3,9 +3,9 @@ from domain_hotspots._reference.cache import index_once
 
 
 def build() -> None:
-    from domain_hotspots._reference.index import index_columns
+    from domain_hotspots._reference import index
 
-    index_columns(**snakemake.input, **snakemake.output)
+    getattr(index, snakemake.params.function)(**snakemake.input, **snakemake.output)
 
 
 # The cache's place cannot change the result, so it is no param.
