@@ -1,6 +1,7 @@
 import pytest
 
 from domain_hotspots import UserError
+from domain_hotspots._reference.genes import read_genes
 from domain_hotspots._reference.proteome import read_proteome
 
 SOUND = "".join(f">P{number}\nMKLVE\n" for number in range(4))
@@ -36,6 +37,12 @@ def test_an_odd_record_is_skipped_and_counted(tmp_path, caplog, odd):
     assert [(p.accession, p.sequence) for p in proteins] == [(f"P{n}", "MKLVE") for n in range(5)]
     [warning] = caplog.messages
     assert "proteome.fa: skipped 1 of its 6 records" in warning
+
+
+def test_a_genes_row_with_surplus_cells_is_skipped_and_counted(tmp_path, caplog):
+    (tmp_path / "genes.tsv").write_text("symbol\tname\nA\ta\nB\tb\tstray\nC\tc\n")
+    assert [gene.symbol for gene in read_genes(tmp_path / "genes.tsv")] == ["A", "C"]
+    assert "skipped 1 of its 3 records. The first: line 3 has 3 cells" in caplog.text
 
 
 def test_a_file_of_mostly_odd_records_is_the_wrong_file(tmp_path):

@@ -16,7 +16,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
-from domain_hotspots._errors import UserError
+from domain_hotspots._errors import UserError, report_odd_records
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.text import SHEET_ROWS, check_size, is_workbook, open_text
 
@@ -287,17 +287,18 @@ class Record(NamedTuple):
 
 
 def read_records(
-    path: StrPath, required: Sequence[str], optional: Sequence[str] = ()
+    path: StrPath, required: Sequence[str], optional: Sequence[str] = (), *, skip_odd: bool = False
 ) -> list[Record]:
     """Read the named columns as stripped text, which is "" for an empty cell or absent column.
 
-    Blank rows and rows that start with `#` are skipped.
+    Blank rows and rows that start with `#` are skipped. A row with surplus cells is an error, or
+    with `skip_odd` a warning: that is for a downloaded table, which the user cannot mend.
     """
-    return read_records_and_others(path, required, optional)[0]
+    return read_records_and_others(path, required, optional, skip_odd=skip_odd)[0]
 
 
 def read_records_and_others(
-    path: StrPath, required: Sequence[str], optional: Sequence[str] = ()
+    path: StrPath, required: Sequence[str], optional: Sequence[str] = (), *, skip_odd: bool = False
 ) -> tuple[list[Record], list[str]]:
     """As `read_records`, together with the names of the header's other columns."""
     wanted = [*required, *optional]
@@ -312,7 +313,7 @@ def read_records_and_others(
         with open_table(path, is_header) as table:
             known = set(map(fold, wanted))
             others = [name for name in table.names if name and fold(name) not in known]
-            return _records(table, wanted, path), others
+            return _records(table, wanted, path, skip_odd), others
     except NoHeaderError as error:
         names = error.likeliest
         needs = f"a header with the columns {show_names(required or optional)}"
@@ -324,7 +325,7 @@ def read_records_and_others(
         ) from None
 
 
-def _records(table: Table, wanted: Sequence[str], path: StrPath) -> list[Record]:
+def _records(table: Table, wanted: Sequence[str], path: StrPath, skip_odd: bool) -> list[Record]:
     folded = [fold(name) for name in table.names]
     for name in wanted:
         if folded.count(fold(name)) > 1 and table.names.count(name) != 1:
@@ -334,19 +335,24 @@ def _records(table: Table, wanted: Sequence[str], path: StrPath) -> list[Record]
     places = [(name, find_column(table.names, name)) for name in wanted]
     columns = [(name, width if place is None else place) for name, place in places]
     lines = chain(io.StringIO(table.lookahead), table.rest)
-    records = []
+    records, odd = [], []
     for index, cells in split_rows(lines, table.delimiter, width):
         first = cells[0].strip()
         if first.startswith("#") if first else is_blank(cells):
             continue
         line = table.header_line + 1 + index
         if len(cells) > width and not is_blank(cells[width:]):
-            raise UserError(
-                f"{path}, line {line}: has {len(cells)} cells, but the header has {width}. "
-                f"Remove the extra ones, or quote a value that holds {table.delimiter!r}."
-            )
+            problem = f"has {len(cells)} cells, but the header has {width}"
+            if not skip_odd:
+                raise UserError(
+                    f"{path}, line {line}: {problem}. "
+                    f"Remove the extra ones, or quote a value that holds {table.delimiter!r}."
+                )
+            odd.append(f"line {line} {problem}")
+            continue
         cells += [""] * (width + 1 - len(cells))
         records.append(
             Record(line, {name: cells[place].strip().rstrip("\0") for name, place in columns})
         )
+    report_odd_records(path, odd, len(records) + len(odd))
     return records

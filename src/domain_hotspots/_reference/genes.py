@@ -48,6 +48,7 @@ def fold_name(name: str) -> str:
 def read_genes(path: StrPath) -> list[Gene]:
     """Read a table with the column names of HGNC's complete set. Only `symbol` is needed."""
     optional = [column for column in _NAME_COLUMNS if column != "symbol"]
+    records = read_records(path, ["symbol"], [*optional, "uniprot_ids", "name"], skip_odd=True)
     genes = [
         Gene(
             symbol=fields["symbol"],
@@ -60,7 +61,7 @@ def read_genes(path: StrPath) -> list[Gene]:
             accessions=tuple(_items(fields["uniprot_ids"])),
             description=fields["name"],
         )
-        for _, fields in read_records(path, ["symbol"], [*optional, "uniprot_ids", "name"])
+        for _, fields in records
         if fields["symbol"]
     ]
     if not genes:
