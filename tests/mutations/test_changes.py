@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.mutations import AMINO_ACIDS
 
-from domain_hotspots._mutations.changes import Change, parse_change, parse_changes
+from domain_hotspots._mutations.changes import Change, parse_change, parse_changes, without_genes
 
 PIECES = [*"()_*=?>-:VEX07٣é", "p.", "fs", "del", "ins", "dup", "ext", "Ter", "Val", "9" * 10]
 
@@ -27,6 +27,12 @@ PIECES = [*"()_*=?>-:VEX07٣é", "p.", "fs", "del", "ins", "dup", "ext", "Ter", 
         ("EGFR E746_A750 del", ("E", 746, None, "inframe")),
         ("p.K80N fs*2", ("K", 80, "N", "frameshift")),
         ("p.R213Stop", ("R", 213, "*", "nonsense")),
+        ("R213Term", ("R", 213, "*", "nonsense")),
+        ("E746-A750del", ("E", 746, None, "inframe")),
+        ("del E746-A750", ("E", 746, None, "inframe")),
+        ("\u0394F508", ("F", 508, None, "inframe")),
+        ("K132 frameshift", ("K", 132, None, "frameshift")),
+        ("p.G12\u200bD", ("G", 12, "D", "missense")),
         ("B2M L15P", ("L", 15, "P", "missense")),
         ("EGFR exon 19 del", (None,) * 4),
         ("Ex20ins", (None,) * 4),
@@ -45,6 +51,13 @@ PIECES = [*"()_*=?>-:VEX07٣é", "p.", "fs", "del", "ins", "dup", "ext", "Ter", 
 )
 def test_the_forms_that_annotators_write(text, expected):
     assert parse_change(text) == expected
+
+
+def test_only_a_rows_own_gene_is_taken_from_the_front_of_its_change():
+    genes = pa.array(["KRAS", "TP53", "EGFR", "AR", None])
+    changes = pa.array(["KRASG12D", "TP53Arg175His", "KRASG12D", "ARG630GLN", "KRASG12D"])
+    expected = ["G12D", "Arg175His", "KRASG12D", "ARG630GLN", "KRASG12D"]
+    assert without_genes(changes, genes).to_pylist() == expected
 
 
 @pytest.mark.parametrize(

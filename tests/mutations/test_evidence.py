@@ -1,6 +1,9 @@
 import pytest
+from support.mutations import tsv
 
 from domain_hotspots._mutations.files import read_file
+from domain_hotspots._mutations.layout import Settings
+from domain_hotspots._mutations.vcf_header import find_normals_by_name
 
 READS = ["tumour_depth", "tumour_alt_reads", "tumour_vaf"]
 
@@ -44,3 +47,64 @@ def test_a_stray_value_does_not_make_fractions_percent_and_zero_is_unmeasured(tm
 @pytest.mark.parametrize("depth", ["1,200", "1.200", "1 200", "1.2e3"])
 def test_a_count_may_have_a_thousands_separator(tmp_path, depth):
     assert read(tmp_path, "t_depth", depth)["tumour_depth"].to_pylist() == [1200]
+
+
+@pytest.mark.parametrize(
+    ("names", "somatic", "other", "fate"),
+    [
+        ("Somatic", "yes", "no", "not_somatic"),
+        ("Is germline", "FALSE", "TRUE", "not_somatic"),
+        ("Somatic/Germline", "S", "G", "not_somatic"),
+        ("Variant status", "Somatic", "Hereditary", "not_somatic"),
+        ("Status", "no artefact", "likely artifact", "rejected"),
+        ("Tumor AF\tNormal AF", "0.3\t0", "0.5\t0.49", "not_somatic"),
+        ("SOMATIC", "1", "0", None),
+    ],
+)
+def test_a_labs_own_ways_to_state_the_status(tmp_path, names, somatic, other, fate):
+    assert read(tmp_path, names, somatic, other)["fate"].to_pylist() == [None, fate]
+
+
+def test_yes_and_no_keep_their_meaning_when_mapped_as_the_status(tmp_path):
+    read(tmp_path, "Somatic", "yes", "no")
+    rows = read_file(tmp_path / "a.tsv", Settings({"status": "Somatic"}))
+    assert rows["fate"].to_pylist() == [None, "not_somatic"]
+
+
+def test_an_unread_column_that_says_germline_is_named(tmp_path, caplog):
+    read(tmp_path, "Note\tKind", "no germline test\tSomatic", "\tLikely germline")
+    assert "the column 'Kind' calls some rows germline" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("names", "tumour", "normal", "stranger"),
+    [
+        (["Sample"], ["P1_tumour"], ["P1_normal"], ["P2_normal"]),
+        (["Sample"], ["TCGA-ZZ-0001-01A"], ["TCGA-ZZ-0001-10A"], ["TCGA-ZZ-0002-11A"]),
+        (["Sample"], ["P-9000001-T01-IM3"], ["P-9000001-N01-IM3"], ["P-9000002-N01-IM3"]),
+        (
+            ["Subject ID", "Sample", "Sample type"],
+            *(["1", "a", "Primary"], ["1", "b", "Blood Derived Normal"], ["2", "c", "Normal"]),
+        ),
+    ],
+)
+def test_a_normals_rows_are_evidence_against_its_own_tumour(
+    tmp_path, names, tumour, normal, stranger
+):
+    cases = [
+        ([*tumour, "A1C", 0.3], None),
+        ([*tumour, "A2C", 0.5], "not_somatic"),
+        ([*normal, "A2C", 0.5], "not_in_tumour"),
+        ([*tumour, "A3C", 0.4], None),
+        ([*normal, "A3C", 0.01], "not_in_tumour"),
+        ([*tumour, "A4C", ""], "not_somatic"),
+        ([*normal, "A4C", ""], "not_in_tumour"),
+        ([*stranger, "A1C", 0.5], None),
+    ]
+    lines = [["Gene", *names, "Change", "VAF"], *(["GENE", *cells] for cells, _ in cases)]
+    (tmp_path / "a.tsv").write_text(tsv(lines))
+    assert read_file(tmp_path / "a.tsv")["fate"].to_pylist() == [fate for _, fate in cases]
+
+
+def test_an_msk_barcode_tells_a_vcfs_normal():
+    assert find_normals_by_name(["P-9000001-T01-IM3", "P-9000001-N01-IM3"]) == ["P-9000001-N01-IM3"]

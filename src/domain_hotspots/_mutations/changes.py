@@ -101,6 +101,17 @@ _CODE = rf"(?:[A-Z*]|(?i:{'|'.join(_LETTERS)}))"
 _START = re.compile(rf"{_CODE}\d+(?:{_CODE}|[=?]|(?:{_CODE}?fs|_|>|del|ins|dup|{_CODE}ext).*)?")
 _CONTINUATION = re.compile(rf"{_CODE}|[=>]|(?:{_CODE}?fs|_|>|ins|delins).*|del|dup|[A-Z]{{2}}")
 _GENE = re.compile(rf"^(?!{_CODE}\d+_)[A-Z][A-Z0-9-]+[-_](?={_CODE}\d+\D)")
+# As reports and papers spell the parts of a change, and as HGVS does.
+_SPELLINGS = (
+    ("[\u200b\ufeff]", ""),
+    ("%3[Dd]", "="),
+    (r"(?i:stop)|(?<=\d)Te?rm\b", "*"),
+    ("-+>|\u2192", ">"),
+    (r"(?i)(?<=\d) ?frame.?shift", "fs"),
+    (rf"\b({_CODE}\d+)[-\u2013]({_CODE}\d+)(?= ?(?:del|ins|dup|>))", r"\1_\2"),
+    (rf"(?:\bdel|\u0394) ?({_CODE}\d+)[-_\u2013]({_CODE}\d+)$", r"\1_\2del"),
+    (rf"(?:\bdel|\u0394) ?({_CODE}\d+)$", r"\1del"),
+)
 _PLAIN_CODE = "|".join(
     [f"[{_STANDARD}]", *(code.title() for code, letter in _LETTERS.items() if letter in _STANDARD)]
 )
@@ -158,6 +169,22 @@ def parse_change(text: str) -> Change:
     return _substitution(ref, position, rest)
 
 
+def without_genes(changes: pa.Array, genes: pa.Array) -> pa.Array:
+    """KRASG12D is G12D in a row of KRAS. In any other, it replaces five residues with one."""
+    is_suspect = pc.match_substring_regex(changes, r"^[A-Z][A-Z0-9-]+[A-Z][a-z]{0,2}[0-9]")
+    if not is_suspect.true_count:
+        return changes
+
+    def without_gene(both: str) -> str | None:
+        gene, _, change = both.partition("\n")
+        rest = change.removeprefix(gene)
+        is_code = re.match(rf"{_CODE}\d", change)  # ARG175HIS, in a row of AR.
+        return rest if not is_code and _START.fullmatch(rest) else None
+
+    pairs = pc.binary_join_element_wise(genes, pc.if_else(is_suspect, changes, None), "\n")
+    return first_of(map_distinct(pairs, without_gene), changes)
+
+
 def compose_change(positions: str, amino_acids: str) -> str | None:
     """Write VEP's `Protein_position` (600/766, 12-13) and `Amino_acids` (V/E, V) as a change."""
     match = re.match(r"[0-9]+", positions)
@@ -176,8 +203,9 @@ def _bare(text: str) -> str:
     """The first change in `text`, without its gene, accession, `p.`, parentheses and remarks."""
     if match := _SOLID.fullmatch(text):
         return match[1]
-    text = re.sub("%3[Dd]", "=", text).strip()
-    text = re.sub("(?i)stop", "*", re.sub("-+>|\u2192", ">", text))
+    text = text.strip()
+    for spelling, standard in _SPELLINGS:
+        text = re.sub(spelling, standard, text)
     prefix = _PREFIX.search(text)
     text = text[prefix.end() :] if prefix else _CODING.sub("", text).rpartition(":")[2]
     text = _GENE.sub("", _SEPARATOR.split(text.strip(" (/;,"))[0])

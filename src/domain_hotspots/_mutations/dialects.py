@@ -51,7 +51,7 @@ _EVIDENCE: Fields = {
     ),
     "tumour_vaf": (
         *("t_vaf", "tumor_vaf", "tumour_vaf", "tumor_f", "i_tumor_f", "TumorVAF_WU"),
-        *("i_TumorVAF_WU", "VAF"),
+        *("i_TumorVAF_WU", "Tumor_AF", "Tumour_AF", "VAF"),
     ),
     "normal_depth": ("n_depth", "normal_depth", "NTotCov", "i_NTotCov"),
     "normal_ref_reads": (
@@ -62,9 +62,15 @@ _EVIDENCE: Fields = {
         *("n_alt_count", "i_n_alt_count", "normal_alt_count", "normal_var_reads", "NVarCov"),
         *("i_NVarCov", "NormalVarReads_WU", "i_NormalVarReads_WU"),
     ),
-    "normal_vaf": ("n_vaf", "normal_vaf"),
+    "normal_vaf": ("n_vaf", "normal_vaf", "Normal_AF"),
     "population_af": POPULATION_AF,
-    "status": ("Mutation_Status", "Somatic_Status", "Germline_Somatic"),
+    "status": (
+        *("Mutation_Status", "Somatic_Status", "Germline_Somatic", "Somatic_Germline"),
+        *("Germline/Somatic", "Somatic/Germline"),
+    ),
+    "is_somatic": ("Is_Somatic", "Somatic"),
+    "is_germline": ("Is_Germline", "Germline"),
+    "tissue": ("Sample_Type", "Tissue_Type", "Tissue", "Tumor_Normal", "Tumor/Normal"),
     "validation": ("Validation_Status",),
     "judgement": ("judgement", "i_judgement"),
     "allele_seen": ("alt_allele_seen", "i_alt_allele_seen"),
@@ -202,6 +208,7 @@ _COSMIC: Fields = {
 _EVERYDAY: Fields = {
     **_MAF,
     "sample": (*_SAMPLE, "Sample_Name", "Tumor_ID", "Tumour_ID", "Samples", "Sample_IDs"),
+    "patient": (*_PATIENT, "Subject_ID", "Participant_ID", "Individual_ID"),
     "gene": ("Hugo_Symbol", "Gene_Symbol", "SYMBOL", "Gene_Name", "Gene"),
     "gene_id": ("Gene_ID", *_MAF["gene_id"]),
     "class": (*_MAF["class"], "Class", "Effect", "Mutation_Type", "Sequence_Ontology"),
@@ -214,7 +221,10 @@ _EVERYDAY: Fields = {
         *("Alternate", "Var", "Mut"),
     ),
     "build": ("NCBI_Build", "Build", "Genome_Build", "Assembly"),
-    "status": (*_MAF["status"], "MS", "Variant_Origin", "Origin", "Status"),
+    "status": (
+        *(*_MAF["status"], "MS", "Variant_Origin", "Mutation_Origin", "Origin"),
+        *("Variant_Status", "Status"),
+    ),
     "tumour_zygosity": ("GT", "Genotype", "Zygosity"),
     "tumour_vaf": (*_MAF["tumour_vaf"], "Allele_Fraction"),
 }

@@ -27,6 +27,7 @@ from domain_hotspots._mutations.changes import (
     compose_change,
     is_vague,
     parse_changes,
+    without_genes,
 )
 from domain_hotspots._mutations.somatic import read_evidence, read_statements
 
@@ -202,7 +203,7 @@ def _change(text: Columns) -> tuple[pa.Array, Columns]:
         alt = text["alt_aa"].fill_null("")
         spelt = pc.binary_join_element_wise("p.", text["ref_aa"], position, alt, "")
         change = first_of(change, spelt)
-    parsed = parse_changes(change)
+    parsed = parse_changes(without_genes(change, text["gene"]))
     if is_empty(text["amino_acids"]):
         return change, parsed
     parts = pc.binary_join_element_wise(text["protein_position"], text["amino_acids"], "\n")

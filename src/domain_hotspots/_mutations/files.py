@@ -23,6 +23,7 @@ from domain_hotspots._mutations.somatic import Fate, settle_somatic_status, warn
 from domain_hotspots._mutations.tabular import (
     Chunks,
     pair_individuals,
+    pair_normals,
     read_rows,
     split_sample_lists,
 )
@@ -119,8 +120,7 @@ def _read_table(
     named = layout.places.get("sample") or layout.places.get("patient")
     is_plural = bool(named and _PLURAL.search(table.names[named[0]]))
     rows = split_sample_lists(rows, is_plural, path)
-    if layout.dialect.name == "VEP":
-        rows = pair_individuals(rows)
+    rows = pair_individuals(rows) if layout.dialect.name == "VEP" else pair_normals(rows, path)
     return keep_one_transcript(settle_somatic_status(rows), layout.dialect.row_per_transcript)
 
 

@@ -131,6 +131,8 @@ def _find_layout(names: tuple[str, ...], mapping: tuple[tuple[str, str], ...]) -
         # A column that the user gave one meaning does not keep another.
         taken = [place for found in mapped.values() for place in found]
         free = {field: [at for at in found if at not in taken] for field, found in places.items()}
+        # But a status of yes and no has its meaning from the column's name.
+        free |= {field: places.get(field, []) for field in ("is_somatic", "is_germline")}
         places = {field: found for field, found in free.items() if found} | mapped
     for listing in LISTINGS:
         if (place := _find(names, listing.column)) is not None:

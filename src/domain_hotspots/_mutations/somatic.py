@@ -124,10 +124,13 @@ class Zygosity(StrEnum):
 _WORDS = {
     "status": {
         Status.GERMLINE: (
-            r"(?!no|.*somatic).*germline.*|(strong|likely)?loh|afdiff|inherited|constitutional"
-            r"|wildtype|reference|(non|not)somatic|posttranscriptionalmodification"
+            r"(?!no|.*somatic).*germline.*|g(erm)?|(strong|likely)?loh|afdiff|inherited|hereditary"
+            r"|constitutional|[mp]aternal|wildtype|wt|reference|(germline)?(non|not)somatic"
+            r"|posttranscriptionalmodification"
         ),
-        Status.REJECTED: r"uncalled|reject(ed)?|invalid|arte?i?fact|falsepositive",
+        Status.REJECTED: (
+            r"uncalled|no(call|tcalled)|reject(ed)?|invalid|(?!no).*arte?i?fact|falsepositive"
+        ),
         Status.ABSENT: r"absent|notdetected",
         Status.SOMATIC: r"(confirmed|strong|likely)?somatic(variant|mutation)?",
         Status.NONE: r"none",
@@ -137,6 +140,9 @@ _WORDS = {
         Status.REJECTED: r"invalid|wildtype|redacted|.*verifiedtobefalse",
         Status.VALIDATED: r"valid(ated)?|testedandverified",
     },
+    # Only words count here, since VEP's SOMATIC has digits that speak of other people's variants.
+    "is_somatic": {Status.GERMLINE: r"no?|f(alse)?|germline", Status.SOMATIC: r"y(es)?|t(rue)?"},
+    "is_germline": {Status.GERMLINE: r"y(es)?|t(rue)?|germline"},
     "judgement": {Status.REJECTED: r"reject"},
     "allele_seen": {Status.ABSENT: r"f(alse)?"},
 }
@@ -178,6 +184,7 @@ def read_statements(text: Columns, ref: pa.Array, alt: pa.Array) -> Columns:
         in_normal = pc.if_else(has_allele, Zygosity.HETEROZYGOUS.value, Zygosity.REFERENCE.value)
     return {
         "status": status,
+        "tissue": text["tissue"],
         "tumour_zygosity": map_distinct(text["tumour_zygosity"], _zygosity),
         "normal_zygosity": in_normal,
         "in_dbsnp": pc.starts_with(text["dbsnp"], "rs"),

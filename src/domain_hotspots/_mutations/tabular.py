@@ -12,7 +12,7 @@ from pyarrow import csv
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.tables import Table, fold, is_blank, split_line, split_rows
+from domain_hotspots._io.tables import Table, fold, is_blank, show_names, split_line, split_rows
 from domain_hotspots._io.text import check_rows
 from domain_hotspots._job import INFERRED
 from domain_hotspots._mutations.annovar import CopiedRecords
@@ -22,12 +22,14 @@ from domain_hotspots._mutations.arrow import (
     Indices,
     blank,
     clean,
+    first_of,
     group_numbers,
     map_distinct,
     or_nulls,
     to_numpy,
     whole,
     with_column,
+    with_fate,
 )
 from domain_hotspots._mutations.dialects import Listing
 from domain_hotspots._mutations.fields import gather, read_effects, read_variants
@@ -38,6 +40,7 @@ from domain_hotspots._mutations.vcf_header import (
     find_header_build,
     find_normals_by_name,
     match_normals,
+    without_tissue,
 )
 
 logger = logging.getLogger(__name__)
@@ -153,6 +156,12 @@ class Chunks:
 
 
 _SEPARATOR = "[;,|]"
+# Stricter than in a VCF: among somatic calls, N1 is as likely a lymph node and blood a leukaemia.
+_NORMAL_NAME = re.compile(
+    r"(?i)^(?!.*(tumou?r|_vs?_)).*(?<![a-z])(normal|germline)(?![a-z])"
+    r"|^TCGA-\w\w-\w{4}-1[0-4]|^P-\d{7}-N\d\d"
+)
+_NORMAL_TISSUE = re.compile(r"(?i)^(?!.*tumou?r).*(?<![a-z])(normal|germline)")
 
 
 def split_sample_lists(rows: pa.Table, is_plural: bool, path: StrPath) -> pa.Table:
@@ -202,6 +211,44 @@ def pair_individuals(rows: pa.Table) -> pa.Table:
     return rows
 
 
+def pair_normals(rows: pa.Table, path: StrPath) -> pa.Table:
+    """A table may list a normal's calls beside its tumour's. They become evidence against those.
+
+    A normal with no tumour in the file stays a sample, since normal tissue is studied too.
+    """
+    is_normal = pc.or_(_has(_NORMAL_NAME, rows["sample"]), _has(_NORMAL_TISSUE, rows["tissue"]))
+    if not is_normal.true_count:
+        return rows
+    person = first_of(whole(rows["patient"]), map_distinct(rows["sample"], without_tissue))
+    is_tumour = pc.invert(is_normal)
+    is_normal = pc.and_(is_normal, pc.is_in(person, person.filter(is_tumour), skip_nulls=True))
+    if not is_normal.true_count:
+        return rows
+    names = pc.unique(first_of(whole(rows["sample"]), person).filter(is_normal)).to_pylist()
+    logger.log(
+        INFERRED,
+        "%s: the rows of %s are read as normals', and what their tumours share is germline.",
+        *(path, show_names(names, 3)),
+    )
+    keys = ("gene", "change", "chromosome", "start", "alt_allele")
+    variants = pa.array(group_numbers(person, *(rows[key] for key in keys)))
+    normal = rows.filter(is_normal).take(pc.index_in(variants, variants.filter(is_normal)))
+    # A row with no evidence says only that the normal has the variant.
+    is_unmeasured = pc.and_(normal["tumour_vaf"].is_null(), normal["tumour_alt_reads"].is_null())
+    is_listed = pc.and_(normal["row"].is_valid(), is_unmeasured)
+    evidence = {name: normal[f"tumour_{name}"] for name in ("depth", "alt_reads", "vaf")}
+    evidence["zygosity"] = pc.coalesce(
+        normal["tumour_zygosity"], pc.if_else(is_listed, Zygosity.HETEROZYGOUS.value, None)
+    )
+    for name, cells in evidence.items():
+        rows = with_column(rows, f"normal_{name}", pc.coalesce(rows[f"normal_{name}"], cells))
+    return with_fate(rows, is_normal, Fate.NOT_IN_TUMOUR)
+
+
+def _has(pattern: re.Pattern[str], cells: pa.Array) -> pa.Array:
+    return map_distinct(cells, lambda text: bool(pattern.search(text)), pa.bool_()).fill_null(False)
+
+
 def _parts(cell: str) -> list[str]:
     parts = (part.strip() for part in re.split(_SEPARATOR, cell))
     return list(dict.fromkeys(part for part in parts if part))
@@ -236,8 +283,18 @@ def read_rows(
         records = CopiedRecords(table, layout.places["listing"][0], path)
         places += records.places
     build = find_header_build("\n".join(table.comments)) if table.comments else None
+    # A lab's own table may give the status under any name.
+    is_own = layout.dialect.name == "table" and not layout.has("status")
+    unread = [at for at in range(len(table.names)) if is_own and at not in places]
     done = 0
-    for chunk in Chunks(table, [*places, *extra], shortest, path):
+    for chunk in Chunks(table, [*places, *extra, *unread], shortest, path):
+        if found := [at for at in unread if _says_germline(chunk.columns[at])]:
+            logger.warning(
+                "%s: the column %r calls some rows germline, but is not read, so they are counted. "
+                "If it gives their status, name it as `status` in `reading.columns` (or --column).",
+                *(path, table.names[found[0]]),
+            )
+            unread = []
         length = len(chunk.malformed)
         text = _read_text(chunk, layout)
         given = {str(place): clean(chunk.columns[place]) for place in extra}
@@ -252,6 +309,10 @@ def read_rows(
             text = or_nulls({name: cells.take(owners) for name, cells in text.items()}, len(owners))
             _fill(text, calls)
         yield _read_fields(text, layout, settings) | given
+
+
+def _says_germline(cells: pa.Array) -> bool:
+    return bool(pc.match_substring_regex(cells, r"(?i)^\s*(\w+[ _])?germline\s*$").true_count)
 
 
 def _read_text(chunk: Chunk, layout: Layout) -> Columns:

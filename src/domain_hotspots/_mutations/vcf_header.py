@@ -9,6 +9,7 @@ from domain_hotspots._io.files import StrPath
 from domain_hotspots._job import INFERRED
 from domain_hotspots._mutations.fields import find_build
 from domain_hotspots._mutations.genotypes import Record, Tumour, find_normal_by_reads
+from domain_hotspots._mutations.samples import barcode_patient
 from domain_hotspots._reference.names import BUILD_BY_CHROMOSOME_1
 
 logger = logging.getLogger(__name__)
@@ -36,7 +37,7 @@ _SOMATIC_CALLER = re.compile(r"(?i)mutect|##tumou?r_sample|ID=(SOMATIC|SS|TLOD),
 
 _NORMAL = re.compile(
     r"(?i:(?<![a-z])(normal|germline)(?![a-z])|[-_.](n|match)$|^TCGA-\w\w-\w{4}-1[0-4])"
-    r"|[a-z](Normal|Germline)(?![a-z])"
+    r"|[a-z](Normal|Germline)(?![a-z])|^P-\d{7}-N\d\d"
 )
 _TUMOUR = re.compile(r"(?i:tumou?r)|(?<![A-Za-z])T\d{0,2}$")
 # Blood may be the cancer, and N1 a lymph node. These are normal only beside a plain tumour.
@@ -85,14 +86,14 @@ def find_tumours(
 
 def find_normals_by_name(samples: Sequence[str]) -> list[str]:
     tumours = {sample for sample in samples if _TUMOUR.search(sample)}
-    stems = set(map(_stem, tumours))
+    stems = set(map(without_tissue, tumours))
 
     def is_normal(sample: str) -> bool:
         if _NORMAL.search(sample):
             return not re.search("(?i)tumou?r.*(vs|_v_)", sample)
         if sample.endswith("N") and f"{sample[:-1]}T" in samples:
             return True
-        is_paired = _stem(sample) in stems or (len(samples) == 2 and len(tumours) == 1)
+        is_paired = without_tissue(sample) in stems or (len(samples) == 2 and len(tumours) == 1)
         return is_paired and sample not in tumours and bool(_PERHAPS_NORMAL.search(sample))
 
     return list(filter(is_normal, samples))
@@ -103,10 +104,10 @@ def match_normals(tumour: str, tumours: Sequence[str], normals: Sequence[str]) -
     if alike := _named_alike(tumour, normals):
         return alike
     if len(normals) == 1:
-        stem = _stem(normals[0])
+        stem = without_tissue(normals[0])
         # P1_relapse shares the normal of P1_T, and P10_T does not.
-        is_kin = re.match(rf"{re.escape(stem)}(?!\d)", _stem(tumour))
-        return list(normals) if is_kin or stem not in map(_stem, tumours) else []
+        is_kin = re.match(rf"{re.escape(stem)}(?!\d)", without_tissue(tumour))
+        return list(normals) if is_kin or stem not in map(without_tissue, tumours) else []
     return list(normals) if len(tumours) == 1 else []
 
 
@@ -181,13 +182,13 @@ def _infer_normal(samples: Sequence[str], records: Iterable[Record], path: StrPa
 
 
 def _named_alike(tumour: str, normals: Sequence[str]) -> list[str]:
-    return [normal for normal in normals if _stem(normal) == _stem(tumour)]
+    return [normal for normal in normals if without_tissue(normal) == without_tissue(tumour)]
 
 
 @lru_cache(maxsize=2**16)
-def _stem(sample: str) -> str:
+def without_tissue(sample: str) -> str:
     """A sample's name without what tells the tissue."""
-    if sample.startswith("TCGA-"):
-        return sample[:12]
+    if patient := barcode_patient(sample):
+        return patient
     words = re.sub("(?<=[a-z])(?=Normal|Germline|Tumou?r)", "_", sample)
     return re.sub(r"[-_. ]|(?<=\w)[TN]$", "", _TISSUE.sub("", words))
