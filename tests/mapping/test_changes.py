@@ -234,6 +234,14 @@ def test_another_species_stops_only_a_human_run(with_genes, build, species):
     assert outcomes(with_genes(own, NCBI_Build=build)) == [57]
 
 
+def test_the_proteome_can_show_that_a_table_of_symbols_is_human(tmp_path):
+    (tmp_path / "proteome.fa").write_text(f">sp|P1|TOY Toy OS=Homo sapiens GN=GENE\n{PROTEIN}\n")
+    genes = write_table(tmp_path / "genes.tsv", [{"symbol": "GENE"}])
+    mouse = write_table(tmp_path / "a.maf", [row(PROTEIN, 57, NCBI_Build="mm10")])
+    with pytest.raises(UserError, match="reference is human"):
+        place(mouse, **indexed(tmp_path, tmp_path / "proteome.fa", genes))
+
+
 def test_a_gene_without_a_protein_says_so(with_genes):
     placed = with_genes([{"symbol": "GENE"}, {"symbol": "LINC1"}], Hugo_Symbol="LINC1")
     assert outcomes(placed) == ["no_protein"]

@@ -1,13 +1,23 @@
 """A new file is placed with what a finished run has learnt."""
 
 import json
+import re
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from Bio.Data.CodonTable import standard_dna_table
 from support.isoforms import LONG, PROTEIN, SHORT, at, row, typed
-from support.mutations import bare_vcf, outcomes, place, toy_reference, write_table
+from support.mutations import (
+    bare_vcf,
+    gencode_release,
+    outcomes,
+    place,
+    toy_reference,
+    write_table,
+)
 
+from domain_hotspots._job import INFERRED
 from domain_hotspots._report.annotate import place_file
 from domain_hotspots._report.results import Results
 
@@ -18,7 +28,7 @@ ON_LONG = [row(LONG, n, **at(n - 40)) for n in (260, 275, 290, 340, 365, 380)]
 def against(tmp_path):
     """Places a file against the least of a results folder, as the first release wrote it."""
 
-    def against(rows, path):
+    def against(rows, path, inputs=(), **settings):
         (tmp_path / "reference").mkdir()
         reference = toy_reference(tmp_path, {"GENE": PROTEIN})
         table = place(write_table(tmp_path / "run.maf", rows), **reference)
@@ -29,9 +39,9 @@ def against(tmp_path):
         pq.write_table(table.cast(pa.schema(plain)), tmp_path / "mutations.parquet")
         for name, file in reference.items():
             file.rename(tmp_path / f"reference/{name}.parquet")
-        settings = {"reading": {"columns": {}, "classes": {}}}
-        record = {"format_version": 1, "inputs": [], "settings": settings}
-        (tmp_path / "provenance.json").write_text(json.dumps(record))
+        settings["reading"] = {"columns": {}, "classes": {}}
+        record = {"format_version": 1, "directory": ".", "inputs": inputs, "settings": settings}
+        (tmp_path / "provenance.json").write_text(json.dumps(record, default=str))
         if isinstance(path, list):
             path = write_table(tmp_path / "new.maf", path)
         return outcomes(place_file(path, Results(tmp_path), {})[1])
@@ -48,8 +58,10 @@ def against(tmp_path):
     ],
     ids=["transcript", "base", "neither"],
 )
-def test_the_runs_numbering_reaches_one_row(against, new, residue):
+def test_the_runs_numbering_reaches_one_row(against, caplog, new, residue):
+    caplog.set_level(INFERRED)
     assert against(ON_LONG, [new]) == [residue]
+    assert re.search(rf"renumbered: GENE \w{residue + 40}W as \w{residue}W", caplog.text)
 
 
 def test_a_run_without_transcripts_or_coordinates_serves(against):
@@ -71,3 +83,22 @@ def test_a_change_that_the_run_cannot_settle_gets_a_hint(against, caplog):
 def test_bare_rows_come_back_from_a_run_that_cannot_translate(against, tmp_path, caplog):
     assert against(ON_LONG, bare_vcf(tmp_path / "s.vcf", [("1", 5, "C", "T")])) == ["needs_genome"]
     assert "only coordinates" in caplog.text
+
+
+def test_bare_rows_fetch_the_exons_that_the_run_never_needed(against, server, tmp_path):
+    bases = "".join(standard_dna_table.back_table[aa] for aa in PROTEIN) + "TAA"
+    transcript = ("ENST1.1", "GENE", "chr1", "+", [(1001, 1000 + len(bases), 0)], bases)
+    files = gencode_release(tmp_path, 36, [transcript])
+    server.add_gencode(36, {files["annotation.gtf"].name: files["annotation.gtf"].read_bytes()})
+    middle = 3 * 56 + 1  # Of codon 57.
+    new = "A" if bases[middle] != "A" else "C"
+    found = against(
+        ON_LONG,
+        bare_vcf(tmp_path / "s.vcf", [("1", 1001 + middle, bases[middle], new)]),
+        inputs=[{"role": "coding", "path": files["pc_transcripts.fa"]}],
+        reference="human",
+        download=server.settings
+        | {"pfam_release": 38.2, "gencode_releases": [36], "timeout": 5, "attempts": 1},
+        cache=tmp_path / "cache",
+    )
+    assert found == [57]

@@ -55,7 +55,9 @@ class GeneNames:
 
     @property
     def is_human(self) -> bool:
-        """Whether the gene table's ids are HGNC's or Ensembl's human ones, and no others'."""
+        """Whether the proteome's headers say so, or the gene table's ids are human ones."""
+        if self._names.attrs.get("is_human"):
+            return True
         names = self._names["name"]
         is_foreign = names.str.match(r"ENS[A-Z]{3,}G\d|MGI:|RGD:")
         return bool(names.str.match(r"HGNC:\d|ENSG\d").sum() > is_foreign.sum())

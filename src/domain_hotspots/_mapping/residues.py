@@ -265,9 +265,13 @@ def _files(paths: StrPath | Sequence[StrPath]) -> list[Path]:
 def report_numbering(placed: pd.DataFrame, run: pd.DataFrame, *, always: bool = False) -> None:
     """Say which changes seem to be numbered on another isoform, and how to settle that.
 
-    `run` holds the placed rows that suggest what they may be.
+    `run` holds the placed rows that suggest what they may be. A run speaks only of the less certain
+    and of what recurs; `always` speaks of every row.
     """
-    moved = placed[(placed["route"] == Route.MATCHING_ISOFORM.value) & placed["start"].isna()]
+    if always:
+        moved = placed[(placed["residue"] != placed["aa_position"]).fillna(False)]
+    else:
+        moved = placed[(placed["route"] == Route.MATCHING_ISOFORM.value) & placed["start"].isna()]
     if len(moved):
         examples = [
             f"{row['symbol']} {_change(row, 'aa_position')} as {_change(row, 'residue')}"

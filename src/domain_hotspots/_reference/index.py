@@ -43,7 +43,9 @@ def index_proteins(
     coding: StrPath,
 ) -> None:
     """`sequences` are the files of `reference.coding`."""
-    protein_table, name_table = build_index(read_proteome(proteome), read_genes(genes))
+    records = read_proteome(proteome)
+    protein_table, name_table = build_index(records, read_genes(genes))
+    name_table.attrs["is_human"] = 2 * sum(protein.is_human for protein in records) > len(records)
     write_parquet(protein_table, proteins)
     write_parquet(name_table, gene_names)
     write_parquet(as_table(read_translations(transcripts)), translations)

@@ -44,6 +44,7 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
 _UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
 # As UniProt, Ensembl and NCBI write it.
 _GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
+_HUMAN = re.compile(r"OS=Homo sapiens|\[Homo sapiens\]|^\S+_HUMAN\b|^ENSP\d")
 # Ensembl labels the name. The others put it after the id, before any key or bracket.
 _DESCRIPTION = re.compile(r"(?:.*\sdescription:|\S+\s(?!pep\b))(.*?)(?:\b\w+=|\[[^[]*\]$|$)")
 
@@ -54,6 +55,8 @@ class Protein:
     gene: str | None
     sequence: str
     description: str | None = None
+    is_human: bool = False
+    """Whether its header says so."""
 
 
 def accession_of(header: str) -> str:
@@ -70,8 +73,9 @@ def read_proteome(path: StrPath) -> list[Protein]:
         if accession in proteins:
             odd.append(f"{accession} is there twice, and only its first record is used")
         else:
+            symbol, is_human = gene[1] if gene else None, bool(_HUMAN.search(header))
             proteins[accession] = Protein(
-                accession, gene[1] if gene else None, sequence, _description(header)
+                accession, symbol, sequence, _description(header), is_human
             )
     report_odd_records(path, odd, len(records))
     return list(proteins.values())
