@@ -1,0 +1,166 @@
+"""The small inputs of ../shared/cases, each held to its line of `expected.tsv`."""
+
+import io
+import logging
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from support.mutations import gencode_files, place, translating
+
+from domain_hotspots import UserError
+from domain_hotspots._cli import main
+from domain_hotspots._mapping.fates import unusable_cohorts
+from domain_hotspots._mutations.filters import passes_filter
+from domain_hotspots._report.annotate import place_file
+from domain_hotspots._report.results import Results
+
+G12D = "KRAS G12D missense"
+# The rows that would count, how many patients have them, and the fates of the others.
+READ = {
+    "nocall_single_sample.vcf": ([G12D], 1, ["not_in_tumour"] * 3),
+    "normal_and_two_tumours.vcf": ([G12D] * 2, 1, ["not_somatic"] * 2),
+    "vardict_status_germline.vcf": ([G12D], 1, ["not_somatic"] * 2),
+    "annovar_vcfinput_filter.txt": ([G12D], 1, ["germline;panel_of_normals"]),
+    "status_uncalled.maf": ([G12D], 1, ["rejected", "rejected", "not_somatic"]),
+    "maf_normal_carries.maf": ([G12D], 1, ["not_somatic", "not_in_tumour"]),
+    "cbioportal_tab_ms.tsv": (["TP53 R175H missense"], 1, ["not_somatic"]),
+    "cosmic_legacy.tsv": (
+        [G12D, "KRAS G12V missense", G12D],
+        3,
+        ["other_transcript", "not_somatic"],
+    ),
+    "oncotator_normal_row.maf": ([G12D], 1, ["not_in_tumour", "rejected"]),
+    "sarek_one_patient": (["BRAF V600E missense"] * 3, 1, ["not_in_tumour"]),
+    "serial_samples.maf": ([G12D] * 4, 2, []),
+    "vep_default_individuals.txt": ([G12D] * 3, 3, []),
+    "cravat_sample_list.tsv": ([G12D] * 3, 3, []),
+    "split_after_vep.vcf": (["TP53 R213R silent", "TP53 R213G missense"], 2, []),
+    "class_pathogenic.tsv": (
+        [G12D, "BRAF V600E missense", "TP53 R175H missense", "EGFR V769M missense"],
+        4,
+        [],
+    ),
+    "annovar_double_base.txt": (["BRAF V600K missense", "KRAS G12F missense"], 1, []),
+    "somatic_with_gt00.vcf": ([G12D], 1, []),
+    "change_forms.tsv": ([G12D, "EGFR L747 inframe", *[G12D] * 3, "TP53 R213* nonsense"], 6, []),
+    "csq_header_ann_records.vcf": ([G12D], 1, []),
+    "annovar_one_otherinfo.txt": ([G12D, "CHEK2 I157T missense"], 1, []),
+    "no_new_amino_acid.tsv": (["BRAF V600 other"] * 2, 2, []),
+    "wide_styled.xlsx": ([G12D], 1, []),
+}
+LOCI = {
+    "dndscv_input.tsv": ["25398284 C>T"],
+    "oncodrive_input.tsv": ["25398284 C>T"],
+    "cbioportal_tab_no_gene.tsv": ["7578406 C>T", "7577538 C>T"],
+    "start_spellings.maf": ["55259515 >"] * 3,
+}
+MESSAGES = {
+    "space_separated.maf": (2, "header has no tab, comma or semicolon"),
+    "row_2e9.xlsx": (2, "past the 1,048,576 that spreadsheets hold"),
+    "no_new_amino_acid.tsv": (0, "name no new amino acid"),
+}
+# Each row's residue against MC3. None is for a row that MC3 cannot settle, and gets a hint.
+ANNOTATED = {
+    "cosmic_v100_transcripts.tsv": [248] * 4,
+    "same_base_two_residues.maf": [147, 147],
+    "histone_legacy_number.tsv": [None] * 3,
+    "annovar_multianno.vcf": [12],
+    "funcotator.vcf": [12],
+    "bcftools_csq.vcf": [12],
+    "braf_v640e_alone.maf": [None] * 3,  # Its base is of GRCh38, and MC3's are of GRCh37.
+    "annotate_transcript.tsv": [12],
+    "famous.tsv": [1047, None, 28, 252],
+}
+PLACED = {"mouse.tsv", "annovar_no_exonic.txt", "one_codon_three_patients.tsv"}
+
+
+@pytest.fixture
+def cases(shared):
+    return shared / "cases"
+
+
+def invoke(*args):
+    """Run a command, and undo what it does to the package's logger."""
+    logger = logging.getLogger("domain_hotspots")
+    handlers, level = logger.handlers, logger.level
+    try:
+        return CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
+    finally:
+        logger.handlers = handlers
+        logger.setLevel(level)
+
+
+def table_of(done):
+    assert done.exit_code == 0, done.stderr
+    return pd.read_table(io.StringIO(done.stdout), dtype=str, keep_default_na=False)
+
+
+def test_every_case_is_held(cases):
+    listed = pd.read_table(cases / "expected.tsv")["file"]
+    assert set(listed) == {*READ, *LOCI, *MESSAGES, *ANNOTATED, *PLACED}
+
+
+@pytest.mark.parametrize("name", READ)
+def test_what_counts_and_for_whom(cases, name):
+    rows = table_of(invoke("read", cases / name))
+    why_not = rows["fate"].where(passes_filter(rows, ()), rows["filter"])
+    kept = rows[why_not == ""]
+    changes = kept["gene"] + " " + kept["ref_aa"] + kept["position"] + kept["alt_aa"]
+    found = (changes + " " + kept["class"]).tolist(), kept["patient"].nunique()
+    assert (*found, why_not[why_not != ""].tolist()) == READ[name]
+
+
+@pytest.mark.parametrize("name", LOCI)
+def test_coordinates_are_read(cases, name):
+    rows = table_of(invoke("read", cases / name))
+    loci = rows["start"] + " " + rows["ref_allele"] + ">" + rows["alt_allele"]
+    assert loci.tolist() == LOCI[name]
+
+
+@pytest.mark.parametrize("name", MESSAGES)
+def test_a_message_names_the_true_cause(cases, name):
+    done, (status, cause) = invoke("read", cases / name), MESSAGES[name]
+    assert done.exit_code == status
+    assert cause in done.stderr
+
+
+@pytest.mark.parametrize("name", ANNOTATED)
+def test_a_row_reaches_its_residue_or_gets_a_hint(cases, mc3_results, caplog, name):
+    _, placed = place_file(cases / name, Results(mc3_results), {})
+    assert [None if pd.isna(n) else n for n in placed["residue"]] == ANNOTATED[name]
+    assert ("another numbering is likely" in caplog.text) == (None in ANNOTATED[name])
+
+
+def test_annotate_knows_a_hotspot_outside_domains_and_says_what_it_renumbered(cases, mc3_results):
+    done = invoke("annotate", cases / "famous.tsv", "--results", mc3_results)
+    assert table_of(done).set_index("gene").loc["PIK3CA", "hotspot"] == "True"
+    assert "MYD88 L265P as L252P" in done.stderr
+
+
+def test_another_number_reaches_its_residue_beside_a_row_of_that_base(cases, human, tmp_path):
+    alone = cases / "braf_v640e_alone.maf"
+    seen = alone.read_text().replace("V640E", "V600E").replace("ENST00000288602", "NM_004333")
+    (tmp_path / "seen.maf").write_text(seen)
+    assert place(alone, tmp_path / "seen.maf", **human)["residue"].tolist() == [600] * 6
+
+
+def test_a_mouse_file_stops_a_human_run(cases, human):
+    with pytest.raises(UserError, match=r"GRCm38.*reference is human"):
+        place(cases / "mouse.tsv", **human)
+
+
+def test_an_unusable_cohort_stops_only_a_run_with_no_other(cases, human, caplog):
+    rows = place(cases / "annovar_no_exonic.txt", cases / "serial_samples.maf", **human)
+    rows["cohort"] = pd.Categorical(["A"] * 30 + ["B"] * 4)
+    assert list(unusable_cohorts(rows, ["A", "B"], {}, (), 0.1)) == ["A"]
+    assert [record.levelname for record in caplog.records].count("WARNING") == 1
+    with pytest.raises(UserError):
+        unusable_cohorts(rows.head(30), ["A"], {}, (), 0.1)
+
+
+def test_three_patients_in_one_codon_keep_their_own_changes(cases, shared, human, tmp_path):
+    bases = translating(gencode_files(shared, tmp_path))
+    rows = place(cases / "one_codon_three_patients.tsv", **human, **bases)
+    assert rows["residue"].tolist() == [12] * 3
+    assert dict(zip(rows["patient"], rows["alt_aa"], strict=True)) == {"A": "D", "B": "C", "C": "G"}
