@@ -3,6 +3,7 @@ from support.mutations import tsv
 
 from domain_hotspots._mutations.files import read_file
 from domain_hotspots._mutations.layout import Settings
+from domain_hotspots._mutations.samples import sample_path
 from domain_hotspots._mutations.vcf_header import find_normals_by_name
 
 READS = ["tumour_depth", "tumour_alt_reads", "tumour_vaf"]
@@ -23,6 +24,7 @@ def read(tmp_path, names, *rows):
         ("t_depth\ti_TumorVAF_WU", "40\t25"),
         ("t_ref_count\tVAF\tt_alt_count", "30\t25 %\t10"),
         ("t_depth\tVAF", "40\t25%"),
+        ("t_depth\tVAF", "40\t\uff10\uff0e\uff12\uff15"),
     ],
 )
 def test_any_two_of_depth_reads_and_fraction_give_the_rest(tmp_path, names, cells):
@@ -40,8 +42,8 @@ def test_no_reads_is_a_number_and_nonsense_is_not(tmp_path):
 
 
 def test_a_stray_value_does_not_make_fractions_percent_and_zero_is_unmeasured(tmp_path):
-    rows = read(tmp_path, "t_vaf", "1.4", "0", *["0.5"] * 30)
-    assert rows["tumour_vaf"].to_pylist() == [None, None, *[0.5] * 30]
+    rows = read(tmp_path, "t_vaf", "1.4", "0", *["0.5"] * 6)
+    assert rows["tumour_vaf"].to_pylist() == [None, None, *[0.5] * 6]
 
 
 @pytest.mark.parametrize("depth", ["1,200", "1.200", "1 200", "1.2e3"])
@@ -72,7 +74,7 @@ def test_yes_and_no_keep_their_meaning_when_mapped_as_the_status(tmp_path):
 
 
 def test_an_unread_column_that_says_germline_is_named(tmp_path, caplog):
-    read(tmp_path, "Note\tKind", "no germline test\tSomatic", "\tLikely germline")
+    read(tmp_path, "Status\tNote\tKind", "seen\tno germline\tSomatic", "\t\tLikely germline")
     assert "the column 'Kind' calls some rows germline" in caplog.text
 
 
@@ -108,3 +110,24 @@ def test_a_normals_rows_are_evidence_against_its_own_tumour(
 
 def test_an_msk_barcode_tells_a_vcfs_normal():
     assert find_normals_by_name(["P-9000001-T01-IM3", "P-9000001-N01-IM3"]) == ["P-9000001-N01-IM3"]
+
+
+def test_a_vcfs_status_may_be_a_word_and_its_flag_may_be_false(tmp_path):
+    fates = {"SS=Germline": "not_somatic", "SS=Somatic": None, "SOMATIC=0": "not_in_tumour"}
+    names = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", "s\0"]
+    records = [[1, 5, ".", "C", "T", ".", "PASS", info, "GT:AD", "0/0:20,3"] for info in fates]
+    (tmp_path / "a.vcf").write_text(tsv([names, *records]))
+    rows = read_file(tmp_path / "a.vcf")
+    assert rows["fate"].to_pylist() == list(fates.values())
+    assert rows["sample"].to_pylist() == ["s"] * 3
+
+
+@pytest.mark.parametrize("ending", [".hard-filtered", "-ensemble-annotated", ".flagged.snv_mnv"])
+def test_what_other_pipelines_add_to_a_name_is_no_part_of_it(ending):
+    assert str(sample_path(f"P1/P1{ending}.vcf.gz")) == "P1"
+
+
+def test_a_maf_may_state_its_build_under_another_name(tmp_path):
+    names = ["Hugo_Symbol", "Variant_Classification", "Tumor_Sample_Barcode", "HGVSp", "Genome"]
+    (tmp_path / "a.maf").write_text(tsv([names, ["Kras", "Missense", "s", "p.G12D", "mm10"]]))
+    assert read_file(tmp_path / "a.maf")["build"].to_pylist() == ["mm10"]

@@ -278,7 +278,7 @@ def _find_table(text: TextIO, delimiters: str, is_header: Judge, path: StrPath) 
 
 
 def _names(line: str, delimiter: str) -> list[str]:
-    return [name.strip() for name in split_line(line.lstrip("\ufeff"), delimiter)]
+    return [name.strip().rstrip("\0") for name in split_line(line.lstrip("\ufeff"), delimiter)]
 
 
 class Record(NamedTuple):

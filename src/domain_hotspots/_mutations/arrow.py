@@ -2,6 +2,7 @@
 
 import re
 import sys
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -154,6 +155,7 @@ def _digits(text: str) -> str | None:
 
 
 def _number(text: str) -> float | None:
+    text = unicodedata.normalize("NFKC", text)  # East Asian keyboards type full-width digits.
     if re.fullmatch(r"[1-9]\d{0,2}([,'\s]\d{3})+", text):
         text = re.sub(r"\D", "", text)
     try:

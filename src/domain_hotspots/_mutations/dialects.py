@@ -102,7 +102,7 @@ _MAF: Fields = {
     "ref_allele": ("Reference_Allele",),
     "alt_allele": ("Tumor_Seq_Allele2", "Alternate_Allele"),
     "other_allele": ("Tumor_Seq_Allele1",),
-    "build": ("NCBI_Build",),
+    "build": ("NCBI_Build", "Build", "Genome_Build", "Assembly", "Reference_Genome", "Genome"),
     "filter": ("FILTER",),
     "center": ("Center",),
 }
@@ -220,7 +220,6 @@ _EVERYDAY: Fields = {
         *(*_MAF["alt_allele"], "Alt_Allele", "Alt", "Alt_Base", "Variant_Allele", "Mut_Allele"),
         *("Alternate", "Var", "Mut"),
     ),
-    "build": ("NCBI_Build", "Build", "Genome_Build", "Assembly"),
     "status": (
         *(*_MAF["status"], "MS", "Variant_Origin", "Mutation_Origin", "Origin"),
         *("Variant_Status", "Status"),

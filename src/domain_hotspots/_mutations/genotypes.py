@@ -8,6 +8,7 @@ from domain_hotspots._mutations.somatic import Status, Zygosity
 
 FIXED_COLUMNS = 8
 _STATUS_CODES = {"0": "wildtype", "1": "germline", "2": "somatic", "3": "LOH"}
+_STATUS_WORDS = {word.lower() for word in _STATUS_CODES.values()}
 # These stand for no allele of their own: an overlapping deletion, and a gVCF's "any other".
 _PLACEHOLDERS = {".", "*", "<*>", "<X>", "<NON_REF>"}
 _INFO = re.compile("([^;=]+)=?([^;]*)")
@@ -35,8 +36,9 @@ class Record:
         info = self.info
         if info.get("NT") in ("het", "hom") or "GERMLINE" in info:
             return Status.GERMLINE
-        flag = Status.SOMATIC if "SOMATIC" in info or "Somatic" in info else None
-        return _STATUS_CODES.get(info.get("SS", "")) or info.get("STATUS") or flag
+        flag = info.get("SOMATIC", info.get("Somatic", "0"))
+        flagged = None if flag.lower() in ("0", "false", "no", ".") else Status.SOMATIC
+        return _status(info.get("SS", "")) or info.get("STATUS") or flagged
 
     def genotype(self, sample: int) -> "Genotype":
         cell = self.cells[FIXED_COLUMNS + 1 + sample]
@@ -58,7 +60,7 @@ class Genotype:
             self.called = [int(n) for n in _ALLELE_NUMBER.findall(fields.get("GT", ""))]
 
     def status(self) -> str | None:
-        return _STATUS_CODES.get(self.fields.get("SS", ""))
+        return _status(self.fields.get("SS", ""))
 
     def zygosity(self, allele: int) -> Zygosity | None:
         if not self.called:
@@ -160,6 +162,11 @@ def find_normal_by_reads(records: Iterable[Record]) -> int | None:
             lower[0] += fractions[0] < fractions[1] / 2
             lower[1] += fractions[1] < fractions[0] / 2
     return next((n for n in (0, 1) if lower[n] > 0.9 * total and not lower[1 - n]), None)
+
+
+def _status(code: str) -> str | None:
+    """Some callers write SS as a word."""
+    return code.lower() if code.lower() in _STATUS_WORDS else _STATUS_CODES.get(code)
 
 
 def _call(record: Record, tumour: Tumour, own: Genotype, allele: int) -> Call:

@@ -83,9 +83,9 @@ def _is_percent(cells: pa.Array, values: Values) -> bool:
     """A column is in percent if it has the sign, or if more than a stray value exceeds 1."""
     if is_empty(cells):
         return False
-    return bool(
-        (values > 1).sum() > 0.05 * (values >= 0).sum() or pc.ends_with(cells, "%").true_count
-    )
+    known = (values >= 0).sum()
+    strays = max(0.05 * known, known > 4)  # In a short table one, such as a total, may be.
+    return bool((values > 1).sum() > strays or pc.ends_with(cells, "%").true_count)
 
 
 def _or_else(values: Values, others: Values) -> Values:

@@ -24,6 +24,7 @@ from domain_hotspots._mutations.arrow import (
     clean,
     first_of,
     group_numbers,
+    is_empty,
     map_distinct,
     or_nulls,
     to_numpy,
@@ -263,6 +264,7 @@ def _is_list(cell: str, is_plural: bool, alone: set[str]) -> bool:
     return len(parts) > 1 and (len(shapes) == 1 or alone.issuperset(parts))
 
 
+_GERMLINE = r"(?i)^\s*((likely|suspected|confirmed)[ _])?germline\s*$"
 _ESSENTIAL = ("sample", "gene", "class")
 _COSMIC_CHROMOSOMES = {"23": "X", "24": "Y", "25": "MT"}
 # 12:25245350, 12:25245348-25245350 and 17:g.7578406C>T.
@@ -284,17 +286,10 @@ def read_rows(
         places += records.places
     build = find_header_build("\n".join(table.comments)) if table.comments else None
     # A lab's own table may give the status under any name.
-    is_own = layout.dialect.name == "table" and not layout.has("status")
+    is_own = layout.dialect.name in ("table", "ANNOVAR")
     unread = [at for at in range(len(table.names)) if is_own and at not in places]
     done = 0
     for chunk in Chunks(table, [*places, *extra, *unread], shortest, path):
-        if found := [at for at in unread if _says_germline(chunk.columns[at])]:
-            logger.warning(
-                "%s: the column %r calls some rows germline, but is not read, so they are counted. "
-                "If it gives their status, name it as `status` in `reading.columns` (or --column).",
-                *(path, table.names[found[0]]),
-            )
-            unread = []
         length = len(chunk.malformed)
         text = _read_text(chunk, layout)
         given = {str(place): clean(chunk.columns[place]) for place in extra}
@@ -308,11 +303,24 @@ def read_rows(
             given = {name: cells.take(owners) for name, cells in given.items()}
             text = or_nulls({name: cells.take(owners) for name, cells in text.items()}, len(owners))
             _fill(text, calls)
-        yield _read_fields(text, layout, settings) | given
+        rows = _read_fields(text, layout, settings)
+        if is_empty(rows["status"]) and _warn_of_unread_status(chunk, unread, table.names, path):
+            unread = []
+        yield rows | given
 
 
-def _says_germline(cells: pa.Array) -> bool:
-    return bool(pc.match_substring_regex(cells, r"(?i)^\s*(\w+[ _])?germline\s*$").true_count)
+def _warn_of_unread_status(
+    chunk: Chunk, unread: Sequence[int], names: Sequence[str], path: StrPath
+) -> bool:
+    for place in unread:
+        if pc.match_substring_regex(chunk.columns[place], _GERMLINE).true_count:
+            logger.warning(
+                "%s: the column %r calls some rows germline, but is not read, so they are counted. "
+                "If it gives their status, name it as `status` in `reading.columns` (or --column).",
+                *(path, names[place]),
+            )
+            return True
+    return False
 
 
 def _read_text(chunk: Chunk, layout: Layout) -> Columns:
