@@ -30,6 +30,13 @@ _STUDY_FILE = re.compile(
 )
 
 
+_BY_HAND: dict[str, str] = {
+    Kind.CANCER_TYPES: "save it as {}, with the columns patient and project (such as LUAD)",
+    Kind.PROJECT: "name the folder that holds the MAF files as the cohort's source",
+    Kind.MANIFEST: "name the folder that holds the MAF files as the cohort's source",
+}
+
+
 def fetch_file(client: Client, download: Download, path: Path) -> None:
     md5, release = download.md5, download.release
     if download.checksums:
@@ -104,13 +111,6 @@ def _check_pairs(path: Path) -> None:
     with open_text(path) as text:
         if text.readline().split() != ["Entry", "Pfam"] or not re.search(r"\tPF\d", text.read()):
             raise BadReplyError("the reply is not a table of proteins and their Pfam families")
-
-
-_BY_HAND: dict[str, str] = {
-    Kind.CANCER_TYPES: "save it as {}, with the columns patient and project (such as LUAD)",
-    Kind.PROJECT: "name the folder that holds the MAF files as the cohort's source",
-    Kind.MANIFEST: "name the folder that holds the MAF files as the cohort's source",
-}
 
 
 def download(

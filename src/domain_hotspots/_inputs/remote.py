@@ -12,6 +12,24 @@ from urllib.parse import unquote, urlsplit
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
 
+HUMAN = ("proteome", "genes", "profiles", "clans", "transcripts", "coding", "pairs", "nested")
+CDD_DATABASE = (".pal", ".rps")
+
+_PFAM = {"profiles": "Pfam-A.hmm.gz", "clans": "Pfam-A.clans.tsv.gz", "nested": "Pfam-A.hmm.dat.gz"}
+_GENCODE = {
+    "transcripts": "pc_translations.fa.gz",
+    "coding": "pc_transcripts.fa.gz",
+    "exons": "annotation.gtf.gz",
+}
+# A run can do without these, so a cache that lacks them still serves where there is no network.
+_WITHOUT = {
+    "pairs": "With no list of each protein's domains, all of Pfam is searched: about 80 minutes "
+    "on two cores, unless the cache has that search.",
+    "nested": "Domains that lie inside another of their clan are left out.",
+    "coding": "The run goes on without these coding sequences.",
+    "exons": "Rows that have only coordinates cannot be translated without these exons.",
+}
+
 
 class Kind(StrEnum):
     FILE = "file"
@@ -106,25 +124,6 @@ def safe_name(path: str) -> str:
 
 def unique_name(key: str, readable: str) -> str:
     return f"{hashlib.sha256(key.encode()).hexdigest()[:10]}-{readable}"
-
-
-HUMAN = ("proteome", "genes", "profiles", "clans", "transcripts", "coding", "pairs", "nested")
-CDD_DATABASE = (".pal", ".rps")
-
-_PFAM = {"profiles": "Pfam-A.hmm.gz", "clans": "Pfam-A.clans.tsv.gz", "nested": "Pfam-A.hmm.dat.gz"}
-_GENCODE = {
-    "transcripts": "pc_translations.fa.gz",
-    "coding": "pc_transcripts.fa.gz",
-    "exons": "annotation.gtf.gz",
-}
-# A run can do without these, so a cache that lacks them still serves where there is no network.
-_WITHOUT = {
-    "pairs": "With no list of each protein's domains, all of Pfam is searched: about 80 minutes "
-    "on two cores, unless the cache has that search.",
-    "nested": "Domains that lie inside another of their clan are left out.",
-    "coding": "The run goes on without these coding sequences.",
-    "exons": "Rows that have only coordinates cannot be translated without these exons.",
-}
 
 
 @dataclass(frozen=True)

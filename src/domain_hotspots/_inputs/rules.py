@@ -14,6 +14,10 @@ _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"from domain_hotspots\.([\w.]+) import")
 
 
+# Python's repr, with which a job script is written, is safe in a shell but for these.
+_UNSAFE = re.compile(r"""["\\\n]|^'|'.*[$`]|[$`].*'""")
+
+
 def slug(name: str) -> str:
     """A file name for `name` that is safe in any folder and shell, and is no other name's."""
     readable = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40] or "cohort"
@@ -43,10 +47,6 @@ def _source(module: str) -> str:
     text = path.read_text(encoding="utf-8")
     assets = sorted(path.parent.glob("assets/*")) if "\nASSETS = " in text else []
     return text + "".join(file.read_text(encoding="utf-8") for file in assets)
-
-
-# Python's repr, with which a job script is written, is safe in a shell but for these.
-_UNSAFE = re.compile(r"""["\\\n]|^'|'.*[$`]|[$`].*'""")
 
 
 def quote_interpreter() -> None:

@@ -13,6 +13,14 @@ from domain_hotspots._inputs.validation import Schema, checked, suggestion
 from domain_hotspots._io.tables import read_records_and_others
 from domain_hotspots._io.text import open_text
 
+_ENDINGS = re.compile(r"(\.(maf|vcf|tsv|txt|csv|xlsx|gz|bgz|zip|tar))+$", re.IGNORECASE)
+TCGA_TYPES = (
+    *("ACC", "BLCA", "BRCA", "CESC", "CHOL", "COAD", "DLBC", "ESCA", "GBM", "HNSC", "KICH"),
+    *("KIRC", "KIRP", "LAML", "LGG", "LIHC", "LUAD", "LUSC", "MESO", "OV", "PAAD", "PCPG"),
+    *("PRAD", "READ", "SARC", "SKCM", "STAD", "TGCT", "THCA", "THYM", "UCEC", "UCS", "UVM"),
+)
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
+
 
 @dataclass(frozen=True)
 class Source:
@@ -22,9 +30,6 @@ class Source:
     samples: str | None = None
     select: tuple[str, str] | None = None  # A column, and the value it must have, or "" for none.
     panel: str | None = None
-
-
-_ENDINGS = re.compile(r"(\.(maf|vcf|tsv|txt|csv|xlsx|gz|bgz|zip|tar))+$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -125,14 +130,6 @@ def _matches(name: str, fallback: Path, where: str) -> list[Path]:
         f"{where}: {name} does not exist. Paths count from the working directory, {Path.cwd()}"
         + (", or else from the sheet's folder." if fallback.parts else ".")
     )
-
-
-TCGA_TYPES = (
-    *("ACC", "BLCA", "BRCA", "CESC", "CHOL", "COAD", "DLBC", "ESCA", "GBM", "HNSC", "KICH"),
-    *("KIRC", "KIRP", "LAML", "LGG", "LIHC", "LUAD", "LUSC", "MESO", "OV", "PAAD", "PCPG"),
-    *("PRAD", "READ", "SARC", "SKCM", "STAD", "TGCT", "THCA", "THYM", "UCEC", "UCS", "UVM"),
-)
-_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
 
 
 def resolve_sources(rows: list[SheetRow], downloads: Downloads) -> list[Source]:

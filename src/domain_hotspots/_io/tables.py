@@ -25,6 +25,18 @@ logger = logging.getLogger(__name__)
 _MAX_LINES_IN_A_ROW = 100
 
 
+# XML is slow to parse, so a workbook is held to the ratio sooner than text is.
+_RATIO_APPLIES_FROM = 16 * 2**20
+
+
+_DELIMITERS = "\t,;"
+_MAX_TITLE_LINES = 100
+_MAX_COMMENT_LINES = 100_000
+_COMMENT = re.compile(r'[\s"\ufeff]*#')
+
+Judge = Callable[[Sequence[str]], bool]
+
+
 def split_line(line: str, delimiter: str) -> list[str]:
     """Split one line. A quote that does not enclose a whole cell is an ordinary character."""
     line = line.removesuffix("\n")
@@ -85,10 +97,6 @@ def _close(
 @cache
 def _cell(delimiter: str) -> re.Pattern[str]:
     return re.compile(rf'(?: *+"((?:[^"]++|"")*+)" *|([^{delimiter}]*+)){delimiter}')
-
-
-# XML is slow to parse, so a workbook is held to the ratio sooner than text is.
-_RATIO_APPLIES_FROM = 16 * 2**20
 
 
 def sheets_as_text(path: StrPath) -> Iterator[tuple[str, TextIO]]:
@@ -171,14 +179,6 @@ def _blaming(path: StrPath) -> Iterator[None]:
         raise UserError(
             f"{path}: the workbook is damaged ({error}). Save it again, or export it as text."
         ) from error
-
-
-_DELIMITERS = "\t,;"
-_MAX_TITLE_LINES = 100
-_MAX_COMMENT_LINES = 100_000
-_COMMENT = re.compile(r'[\s"\ufeff]*#')
-
-Judge = Callable[[Sequence[str]], bool]
 
 
 @dataclass(frozen=True)

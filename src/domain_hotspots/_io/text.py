@@ -39,6 +39,41 @@ _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
 
 
+# A codec's error handler is global, and has no other way to tell that it was needed.
+_guesses: Counter[str] = Counter()
+
+_HEAD = 4096
+_FALLBACK = "domain_hotspots.windows-1252"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BINARY = {
+    rb"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as .xlsx or text.",
+    rb"\x28\xb5\x2f\xfd": "is compressed with Zstandard. Unpack it with `unzstd`.",
+    rb"7z\xbc\xaf|Rar!|PK\x03\x04": "is an archive that cannot be opened here. Unpack it first.",
+    rb"(?s).{257}ustar[\0 ]": "is a tar archive. Unpack it, and name the file or folder in it.",
+    rb"BCF\x02": "is a BCF file. Convert it with `bcftools view`.",
+    rb"%PDF-": "is a PDF document. Export the table as text.",
+}
+_IMPOSTORS = {
+    r"version https://git-lfs": (
+        "is a Git LFS pointer, not the data. Run `git lfs pull`, or, for a cBioPortal study, "
+        "download https://datahub.assets.cbioportal.org/<study>.tar.gz."
+    ),
+    r"(?i)\s*<(!doctype|!--|\?xml|html|head|body|title|h1|error)": (
+        "is an HTML or XML page, not the data: probably an error or login page that a download "
+        "saved. Check the address and download it again."
+    ),
+    r'\s*\[?\s*\{\s*"': (
+        "is JSON, not a table: perhaps a server's error reply. Check the address and download "
+        "it again."
+    ),
+}
+
+
 @contextmanager
 def open_bytes(path: StrPath) -> Iterator[io.BufferedReader]:
     """Yield the content of a plain, gzip, bgzip, bzip2, xz or one-file zip file."""
@@ -221,41 +256,6 @@ class _Limited(io.RawIOBase):
                 "Check that it is a text file with one row per line."
             )
         return len(block)
-
-
-# A codec's error handler is global, and has no other way to tell that it was needed.
-_guesses: Counter[str] = Counter()
-
-_HEAD = 4096
-_FALLBACK = "domain_hotspots.windows-1252"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_BINARY = {
-    rb"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as .xlsx or text.",
-    rb"\x28\xb5\x2f\xfd": "is compressed with Zstandard. Unpack it with `unzstd`.",
-    rb"7z\xbc\xaf|Rar!|PK\x03\x04": "is an archive that cannot be opened here. Unpack it first.",
-    rb"(?s).{257}ustar[\0 ]": "is a tar archive. Unpack it, and name the file or folder in it.",
-    rb"BCF\x02": "is a BCF file. Convert it with `bcftools view`.",
-    rb"%PDF-": "is a PDF document. Export the table as text.",
-}
-_IMPOSTORS = {
-    r"version https://git-lfs": (
-        "is a Git LFS pointer, not the data. Run `git lfs pull`, or, for a cBioPortal study, "
-        "download https://datahub.assets.cbioportal.org/<study>.tar.gz."
-    ),
-    r"(?i)\s*<(!doctype|!--|\?xml|html|head|body|title|h1|error)": (
-        "is an HTML or XML page, not the data: probably an error or login page that a download "
-        "saved. Check the address and download it again."
-    ),
-    r'\s*\[?\s*\{\s*"': (
-        "is JSON, not a table: perhaps a server's error reply. Check the address and download "
-        "it again."
-    ),
-}
 
 
 @contextmanager

@@ -31,6 +31,25 @@ FATES = {
 }
 
 
+# Below this many rows, a run of bad luck is as likely as a fault.
+_ENOUGH_ROWS = 20
+_WARN_BELOW = 0.8
+# These rows were set aside on purpose.
+_EXPECTED = [Fate.OTHER_TRANSCRIPT, Fate.NOT_SELECTED]
+# A caller may list far more germline and rejected calls than somatic ones.
+_NOT_CALLED = [fate for fate in Fate if fate not in (Fate.MALFORMED_ROW, Fate.NO_SAMPLE)]
+_JUDGED = ["class", "filter", "residue", "fate"]
+
+_CURES = {
+    "outside_genome": "Is 'reference.genome' whole, and of the file's species?",
+    "unknown_gene": "Are the file and the reference of one species, and is the gene column right?",
+    "reference_mismatch": (
+        "The file may be of another species or build than the reference, or number its changes "
+        "on other isoforms, which 'reference.transcripts' resolves."
+    ),
+}
+
+
 def settle_fates(
     rows: pd.DataFrame, aligned: pd.DataFrame, classes: Collection[str], keep: Collection[str]
 ) -> "pd.Categorical[str]":
@@ -88,25 +107,6 @@ def number_residues(rows: pd.DataFrame, aligned: pd.DataFrame) -> tuple[np.ndarr
     residue = rows["residue"].to_numpy(np.int32, na_value=0)
     is_within = (residue > 0) & (residue <= last[protein])
     return np.where(is_within, offset[protein] + residue, 0), of_aligned
-
-
-# Below this many rows, a run of bad luck is as likely as a fault.
-_ENOUGH_ROWS = 20
-_WARN_BELOW = 0.8
-# These rows were set aside on purpose.
-_EXPECTED = [Fate.OTHER_TRANSCRIPT, Fate.NOT_SELECTED]
-# A caller may list far more germline and rejected calls than somatic ones.
-_NOT_CALLED = [fate for fate in Fate if fate not in (Fate.MALFORMED_ROW, Fate.NO_SAMPLE)]
-_JUDGED = ["class", "filter", "residue", "fate"]
-
-_CURES = {
-    "outside_genome": "Is 'reference.genome' whole, and of the file's species?",
-    "unknown_gene": "Are the file and the reference of one species, and is the gene column right?",
-    "reference_mismatch": (
-        "The file may be of another species or build than the reference, or number its changes "
-        "on other isoforms, which 'reference.transcripts' resolves."
-    ),
-}
 
 
 def unusable_cohorts(

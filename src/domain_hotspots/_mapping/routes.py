@@ -1,4 +1,4 @@
-"""Why a row has no residue, or else how it got one."""
+"""Why a row has no residue, or else how it got one; and which rows have only coordinates."""
 
 from collections.abc import Sequence
 from enum import StrEnum

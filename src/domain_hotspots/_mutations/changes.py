@@ -25,7 +25,7 @@ class MutationClass(StrEnum):
 
 # Matched against each term in lower case, with all but its letters removed. Short words are
 # anchored, since Pathogenic holds "genic", Neutral "utr" and Alternate "rna".
-_WORDS = {
+_CLASS_WORDS = {
     MutationClass.FRAMESHIFT: r"(deletion|insertion|complex)?frameshift.*",
     MutationClass.NONSENSE: r"(substitution)?nonsense(mutation|variant|snv)?|stopgain.*",
     MutationClass.MISSENSE: r".*missense.*|nonsynonymous(snv|coding|variant)?",
@@ -39,39 +39,11 @@ _WORDS = {
         r"|start|initiator|nonstop|stoplos|stopcodon|exonvariant|targetedregion|fusion).*"
     ),
 }
-_PATTERNS = {name: re.compile(words) for name, words in _WORDS.items()}
+_CLASS_PATTERNS = {name: re.compile(words) for name, words in _CLASS_WORDS.items()}
 # These fit changes of several classes. ANNOVAR calls V600K a "nonframeshift substitution".
 _VAGUE = re.compile(
     r"nonsynonymous(variant)?|(nonframeshift|inframe)(block)?substitution|inframealtering"
 )
-
-
-@lru_cache(maxsize=4096)
-def classify(text: str) -> MutationClass | None:
-    """The class that `text` names, or None if it leaves that to the protein change."""
-    terms = _terms(text)
-    for name, pattern in _PATTERNS.items():
-        if any(map(pattern.fullmatch, terms)):
-            return name
-    return None
-
-
-def is_vague(text: str) -> bool:
-    """Whether the protein change, if there is one, tells the class better than `text` does."""
-    return any(map(_VAGUE.fullmatch, _terms(text)))
-
-
-def _terms(text: str) -> list[str]:
-    return [re.sub("[^a-z]", "", term) for term in re.split("[&,;+|]", text.lower())]
-
-
-class Change(NamedTuple):
-    """What a change says of its first affected residue, and the class that its form implies."""
-
-    ref_aa: str | None = None
-    aa_position: int | None = None
-    alt_aa: str | None = None
-    implied: MutationClass | None = None
 
 
 _CHANGE_TYPE = pa.struct(
@@ -119,6 +91,34 @@ _PLAIN = (
     rf"^(?:p\.)?(?P<ref>{_PLAIN_CODE}){_POSITION}"
     rf"(?P<rest>{_PLAIN_CODE}|[*=]|(?:{_PLAIN_CODE})?fs(?:\*[0-9]+)?|del|_splice)$"
 )
+
+
+@lru_cache(maxsize=4096)
+def classify(text: str) -> MutationClass | None:
+    """The class that `text` names, or None if it leaves that to the protein change."""
+    terms = _terms(text)
+    for name, pattern in _CLASS_PATTERNS.items():
+        if any(map(pattern.fullmatch, terms)):
+            return name
+    return None
+
+
+def is_vague(text: str) -> bool:
+    """Whether the protein change, if there is one, tells the class better than `text` does."""
+    return any(map(_VAGUE.fullmatch, _terms(text)))
+
+
+def _terms(text: str) -> list[str]:
+    return [re.sub("[^a-z]", "", term) for term in re.split("[&,;+|]", text.lower())]
+
+
+class Change(NamedTuple):
+    """What a change says of its first affected residue, and the class that its form implies."""
+
+    ref_aa: str | None = None
+    aa_position: int | None = None
+    alt_aa: str | None = None
+    implied: MutationClass | None = None
 
 
 def parse_changes(cells: pa.Array) -> Columns:

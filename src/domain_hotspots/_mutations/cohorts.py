@@ -38,6 +38,14 @@ from domain_hotspots._mutations.somatic import NO_COHORT, Fate
 logger = logging.getLogger(__name__)
 
 
+_GROUP_ROWS = 2**18
+# Nothing filters these files, and numbers seldom repeat: this writes them a third faster.
+_PARQUET = {
+    "write_statistics": False,
+    "use_dictionary": [column.name for column in READ_SCHEMA if column.type == pa.string()],
+}
+
+
 class Selections:
     """Selects rows file by file, and remembers enough to notice a misspelt value."""
 
@@ -61,7 +69,7 @@ class Selections:
             if source.select:
                 column, value = source.select
                 if column not in columns:
-                    values = _values(column, rows, extra, tables, path)
+                    values = _selected_by(column, rows, extra, tables, path)
                     self._seen[column].update(pc.unique(values).drop_null().to_pylist())
                     columns[column] = map_distinct(values, str.casefold).fill_null("")
                 mask = pc.equal(columns[column], value.casefold())
@@ -85,7 +93,7 @@ class Selections:
             logger.warning("%s", problem)
 
 
-def _values(
+def _selected_by(
     column: str, rows: pa.Table, extra: Columns, tables: Sequence[SampleTable], path: str
 ) -> pa.Array:
     if column in extra:
@@ -107,14 +115,6 @@ def _values(
         f"{path}: has no column {column!r}, which the sheet's `select` names, and {names} gives it "
         "for none of the file's samples. Check the column's name and the table's ids."
     )
-
-
-_GROUP_ROWS = 2**18
-# Nothing filters these files, and numbers seldom repeat: this writes them a third faster.
-_PARQUET = {
-    "write_statistics": False,
-    "use_dictionary": [column.name for column in READ_SCHEMA if column.type == pa.string()],
-}
 
 
 @dataclass

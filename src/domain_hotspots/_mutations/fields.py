@@ -1,4 +1,4 @@
-"""From a file's cleaned text to typed columns."""
+"""From a file's text to typed columns, undoing what a spreadsheet did to the genes."""
 
 import datetime
 import re
@@ -36,7 +36,7 @@ _MONTH_NUMBERS = {name.lower(): number for number, name in _MONTHS.items()}
 _MONTH_NUMBERS |= {"mrz": 3, "mär": 3, "mrt": 3, "set": 9, "okt": 10, "dez": 12, "dic": 12}
 
 # The symbol as it stood before the damage. HGNC has since renamed them all, for this reason.
-_SYMBOLS = {
+_SYMBOL_OF_DATE = {
     **{f"{day}-Sep": f"SEPT{day}" for day in range(1, 15)},
     **{f"{day}-Mar": f"MARCH{day}" for day in range(3, 12)},
     "15-Sep": "SEP15",
@@ -48,14 +48,24 @@ _SYMBOLS = {
 }
 
 DATE_LIKE = r"^(?:\d|(?i:feb|mar|apr|sep|oct|nov|dec)[a-z]{0,6}[-/ ]\d+$)"
-_NAMED = (
+_NAMED_DATES = (
     r"(?P<day>\d\d?)[-./ ]+(?P<month>[^\W\d]{3})[^\W\d]*\.?(?:[-./ ]+\d{2,4})?",
     r"(?P<month>[^\W\d]{3})[^\W\d]*[-/ ](?P<day>\d\d?)",
 )
-_ISO = r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ T].*)?"
-_LOCAL = r"(\d\d?)[-./](\d\d?)[-./](?:\d\d){1,2}(?: .*)?"
+_ISO_DATE = r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ T].*)?"
+_LOCAL_DATE = r"(\d\d?)[-./](\d\d?)[-./](?:\d\d){1,2}(?: .*)?"
 _SERIALS = range(36526, 51136)  # The years 2000 to 2039, in days since the spreadsheets' epoch.
 _EPOCH = datetime.date(1899, 12, 30)
+
+
+_UNKNOWN = ("__UNKNOWN__", "Unknown", "UNKNOWN", "unknown", "-")
+_ALLELES = ("ref_allele", "alt_allele", "other_allele")
+_AS_WRITTEN = ("sample", "listing", "filter", *_ALLELES, "normal_allele1", "normal_allele2")
+_COPIED = ("sample", "patient", "filter", "center", "normal_sample", "patient_from", "panel")
+_BUILDS = {
+    "GRCh37": r"grch37|hg19|b37|hs37|g1k_v37|assembly19|^37\b|^19$",
+    "GRCh38": r"grch38|hg38|b38|hs38|assembly38|^38\b",
+}
 
 
 def recover_genes(genes: pa.Array, chromosomes: pa.Array) -> pa.Array:
@@ -68,19 +78,23 @@ def recover_genes(genes: pa.Array, chromosomes: pa.Array) -> pa.Array:
     dates = map_distinct(suspects, lambda text: _date(text, among_symbols))
     chromosomes = map_distinct(chromosomes, lambda name: name.lower().removeprefix("chr"))
     located = pc.binary_join_element_wise(dates, chromosomes, " on ")
-    symbols = [map_distinct(key, _SYMBOLS.get) for key in (dates, located)]
+    symbols = [map_distinct(key, _SYMBOL_OF_DATE.get) for key in (dates, located)]
     return first_of(*symbols, dates, genes)
 
 
 def _date(text: str, may_be_serial: bool) -> str | None:
-    for pattern in _NAMED:
+    for pattern in _NAMED_DATES:
         if match := re.fullmatch(pattern, text):
-            return _normal(int(match["day"]), _MONTH_NUMBERS.get(match["month"].lower(), 0))
-    if match := re.fullmatch(_ISO, text):
+            return _day_month(int(match["day"]), _MONTH_NUMBERS.get(match["month"].lower(), 0))
+    if match := re.fullmatch(_ISO_DATE, text):
         return _from_calendar(*map(int, match.groups()))
-    if match := re.fullmatch(_LOCAL, text):
+    if match := re.fullmatch(_LOCAL_DATE, text):
         first, second = map(int, match.groups())
-        readings = {_normal(first, second), _normal(second, first)} & {*_SYMBOLS, "1-Mar", "2-Mar"}
+        readings = {_day_month(first, second), _day_month(second, first)} & {
+            *_SYMBOL_OF_DATE,
+            "1-Mar",
+            "2-Mar",
+        }
         return readings.pop() if len(readings) == 1 else None
     if may_be_serial and re.fullmatch(r"\d{5}", text) and int(text) in _SERIALS:
         date = _EPOCH + datetime.timedelta(int(text))
@@ -90,24 +104,11 @@ def _date(text: str, may_be_serial: bool) -> str | None:
 
 def _from_calendar(year: int, month: int, day: int) -> str | None:
     # Some locales read SEPT7 as September 2007, which looks like SEPT1 typed in that year.
-    return None if day == 1 and 2002 <= year <= 2015 else _normal(day, month)
+    return None if day == 1 and 2002 <= year <= 2015 else _day_month(day, month)
 
 
-def _normal(day: int, month: int) -> str | None:
+def _day_month(day: int, month: int) -> str | None:
     return f"{day}-{_MONTHS[month]}" if month in _MONTHS and 1 <= day <= 15 else None
-
-
-_UNKNOWN = ("__UNKNOWN__", "Unknown", "UNKNOWN", "unknown", "-")
-_ALLELES = ("ref_allele", "alt_allele", "other_allele")
-_AS_WRITTEN = ("sample", "listing", "filter", *_ALLELES, "normal_allele1", "normal_allele2")
-_COPIED = (
-    *("sample", "patient", "filter", "center", "normal_sample", "patient_from"),
-    "panel",
-)
-_BUILDS = {
-    "GRCh37": r"grch37|hg19|b37|hs37|g1k_v37|assembly19|^37\b|^19$",
-    "GRCh38": r"grch38|hg38|b38|hs38|assembly38|^38\b",
-}
 
 
 def gather(

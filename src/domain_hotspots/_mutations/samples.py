@@ -68,6 +68,35 @@ _TOOLS = (
 _TOOL = re.compile(rf"(?:^|[-._])(?:{'|'.join(_TOOLS)})(?=[-._]|$)", re.IGNORECASE)
 
 
+EXOME = "exome"
+_WHOLE = re.compile(r"w[exg]s|(whole[-_ ]?)?(exome|genome)", re.IGNORECASE)
+_NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null")
+_SAMPLE_COLUMNS = ("sample", "sample_id", "tumor_sample_barcode")
+_PATIENT_COLUMNS = ("patient", "patient_id")
+_PANEL_COLUMNS = ("panel", "gene_panel", "seq_assay_id")
+
+
+class PatientFrom(StrEnum):
+    """How a sample's patient was found."""
+
+    SAMPLES_TABLE = "samples_table"
+    CLINICAL_FILE = "clinical_file"
+    PATIENT_COLUMN = "patient_column"
+    BARCODE = "barcode"
+    SHARED_NORMAL = "shared_normal"
+    SHARED_MUTATIONS = "shared_mutations"
+    FILE_NAME = "file_name"
+    SAMPLE_ID = "sample_id"
+
+
+STATED = (
+    PatientFrom.SAMPLES_TABLE,
+    PatientFrom.CLINICAL_FILE,
+    PatientFrom.PATIENT_COLUMN,
+    PatientFrom.BARCODE,
+)
+
+
 def tcga_patient(name: str) -> str | None:
     match = _TCGA.fullmatch(name)
     return "-".join(match.groups()).upper() if match else None
@@ -130,35 +159,6 @@ def names_in_path(file: StrPath) -> list[str]:
     """The names under which a samples table may list the only sample of a file."""
     path = sample_path(file)
     return [PurePath(file).name, path.name, pair_in_path(path)[0]]
-
-
-EXOME = "exome"
-_WHOLE = re.compile(r"w[exg]s|(whole[-_ ]?)?(exome|genome)", re.IGNORECASE)
-_NO_VALUE = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null")
-_SAMPLE_COLUMNS = ("sample", "sample_id", "tumor_sample_barcode")
-_PATIENT_COLUMNS = ("patient", "patient_id")
-_PANEL_COLUMNS = ("panel", "gene_panel", "seq_assay_id")
-
-
-class PatientFrom(StrEnum):
-    """How a sample's patient was found."""
-
-    SAMPLES_TABLE = "samples_table"
-    CLINICAL_FILE = "clinical_file"
-    PATIENT_COLUMN = "patient_column"
-    BARCODE = "barcode"
-    SHARED_NORMAL = "shared_normal"
-    SHARED_MUTATIONS = "shared_mutations"
-    FILE_NAME = "file_name"
-    SAMPLE_ID = "sample_id"
-
-
-STATED = (
-    PatientFrom.SAMPLES_TABLE,
-    PatientFrom.CLINICAL_FILE,
-    PatientFrom.PATIENT_COLUMN,
-    PatientFrom.BARCODE,
-)
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,24 @@ logger = logging.getLogger(__name__)
 
 BLOCK_CHARACTERS = 2**23
 
+_LIST_SEPARATOR = "[;,|]"
+# Stricter than in a VCF: among somatic calls, N1 is as likely a lymph node and blood a leukaemia.
+_NORMAL_NAME = re.compile(
+    r"(?i)^(?!.*(tumou?r|_vs?_)).*(?<![a-z])(normal|germline)(?![a-z])"
+    r"|^TCGA-\w\w-\w{4}-1[0-4]|^P-\d{7}-N\d\d"
+)
+_NORMAL_TISSUE = re.compile(r"(?i)^(?!.*tumou?r).*(?<![a-z])(normal|germline)")
+
+
+_GERMLINE = r"(?i)^\s*((likely|suspected|confirmed)[ _])?germline\s*$"
+_ESSENTIAL = ("sample", "gene", "class")
+_COSMIC_CHROMOSOMES = {"23": "X", "24": "Y", "25": "MT"}
+# 12:25245350, 12:25245348-25245350 and 17:g.7578406C>T.
+_LOCUS = (
+    r"^(?P<chromosome>\w+):(?:g\.)?(?P<start>\d+)"
+    r"(?:(?P<ref_allele>[ACGT]+)>(?P<alt_allele>[ACGT]+))?"
+)
+
 
 class Chunk(NamedTuple):
     columns: dict[int, pa.Array]
@@ -156,20 +174,11 @@ class Chunks:
         )
 
 
-_SEPARATOR = "[;,|]"
-# Stricter than in a VCF: among somatic calls, N1 is as likely a lymph node and blood a leukaemia.
-_NORMAL_NAME = re.compile(
-    r"(?i)^(?!.*(tumou?r|_vs?_)).*(?<![a-z])(normal|germline)(?![a-z])"
-    r"|^TCGA-\w\w-\w{4}-1[0-4]|^P-\d{7}-N\d\d"
-)
-_NORMAL_TISSUE = re.compile(r"(?i)^(?!.*tumou?r).*(?<![a-z])(normal|germline)")
-
-
 def split_sample_lists(rows: pa.Table, is_plural: bool, path: StrPath) -> pa.Table:
     """Give each sample of a cell such as `S1;S2` a row. `is_plural` is of the column's name."""
     field = "patient" if rows["sample"].null_count == len(rows) else "sample"
     names = pc.unique(rows[field]).drop_null()
-    suspects = names.filter(pc.match_substring_regex(names, _SEPARATOR)).to_pylist()
+    suspects = names.filter(pc.match_substring_regex(names, _LIST_SEPARATOR)).to_pylist()
     if not suspects:
         return rows
     alone = set(names.to_pylist())
@@ -251,27 +260,17 @@ def _has(pattern: re.Pattern[str], cells: pa.Array) -> pa.Array:
 
 
 def _parts(cell: str) -> list[str]:
-    parts = (part.strip() for part in re.split(_SEPARATOR, cell))
+    parts = (part.strip() for part in re.split(_LIST_SEPARATOR, cell))
     return list(dict.fromkeys(part for part in parts if part))
 
 
 def _is_list(cell: str, is_plural: bool, alone: set[str]) -> bool:
     """A comma or a bar may also lie within one name, as in `Case 3, relapse`."""
     if is_plural or ";" in cell:
-        return bool(re.search(_SEPARATOR, cell))
+        return bool(re.search(_LIST_SEPARATOR, cell))
     parts = _parts(cell)
     shapes = {re.sub(r"\d+", "0", part)[:2] for part in parts}
     return len(parts) > 1 and (len(shapes) == 1 or alone.issuperset(parts))
-
-
-_GERMLINE = r"(?i)^\s*((likely|suspected|confirmed)[ _])?germline\s*$"
-_ESSENTIAL = ("sample", "gene", "class")
-_COSMIC_CHROMOSOMES = {"23": "X", "24": "Y", "25": "MT"}
-# 12:25245350, 12:25245348-25245350 and 17:g.7578406C>T.
-_LOCUS = (
-    r"^(?P<chromosome>\w+):(?:g\.)?(?P<start>\d+)"
-    r"(?:(?P<ref_allele>[ACGT]+)>(?P<alt_allele>[ACGT]+))?"
-)
 
 
 def read_rows(

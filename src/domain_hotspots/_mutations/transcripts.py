@@ -28,6 +28,10 @@ _SEVERITY = {name.value: rank for rank, name in enumerate(reversed(MutationClass
 _ALTERS_PROTEIN = _SEVERITY[MutationClass.INFRAME]
 
 
+_MUTATION = ["sample", "patient", "mutation", "chromosome", "start", "ref_allele", "alt_allele"]
+_EFFECT = ["gene", "class", "ref_aa", "aa_position", "transcript", "protein_length", "rank"]
+
+
 def transcript_rank(text: Columns) -> pa.Array:
     """How highly the annotator rates each transcript: MANE, canonical, curated, or none."""
     if is_empty(text["transcript"], text["mane"], text["canonical"]):
@@ -87,10 +91,6 @@ def list_others(owners: Indices, effects: Columns, chosen: Columns) -> pa.Array:
 
 def _unversioned(effects: Columns) -> pa.Array:
     return pc.list_element(pc.split_pattern(effects["transcript"], ".", max_splits=1), 0)
-
-
-_MUTATION = ["sample", "patient", "mutation", "chromosome", "start", "ref_allele", "alt_allele"]
-_EFFECT = ["gene", "class", "ref_aa", "aa_position", "transcript", "protein_length", "rank"]
 
 
 def keep_one_transcript(rows: pa.Table, is_declared: bool) -> pa.Table:

@@ -33,6 +33,9 @@ _LAST_RELEASE_ON_GRCH37 = 19
 _BIN_BITS = 12
 
 
+UNKNOWN_BASE = "?"
+
+
 @dataclass(eq=False, slots=True)
 class Transcript:
     name: str
@@ -160,9 +163,6 @@ def stated_build(path: StrPath) -> str | None:
     if release := gencode_release(path):
         return "GRCh37" if release <= _LAST_RELEASE_ON_GRCH37 else "GRCh38"
     return None
-
-
-UNKNOWN_BASE = "?"
 
 
 class Assembly(ABC):

@@ -107,7 +107,7 @@ def _link(proteins: list[Protein], genes: list[Gene]) -> dict[str, list[str]]:
         for accession in gene.accessions:
             if accession in known:
                 made_by[gene.symbol].append(accession)
-    claimed = {accession for accessions in made_by.values() for accession in accessions}
+    linked = {accession for accessions in made_by.values() for accession in accessions}
 
     current = {fold_name(gene.symbol): gene.symbol for gene in genes}
     renamed = defaultdict(set)
@@ -119,9 +119,9 @@ def _link(proteins: list[Protein], genes: list[Gene]) -> dict[str, list[str]]:
         name = fold_name(protein.gene or protein.accession)
         if name in current:
             # A header may hold a symbol that has since gone to a gene with a protein of its own.
-            if protein.accession not in claimed or current[name] not in made_by:
+            if protein.accession not in linked or current[name] not in made_by:
                 made_by[current[name]].append(protein.accession)
-        elif protein.accession not in claimed and len(renamed[name]) == 1:
+        elif protein.accession not in linked and len(renamed[name]) == 1:
             made_by[min(renamed[name])].append(protein.accession)
     return dict(made_by)
 

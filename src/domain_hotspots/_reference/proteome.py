@@ -11,6 +11,14 @@ from domain_hotspots._io.text import open_text
 _NOT_A_RESIDUE = re.compile(r"[^A-Z*]")
 
 
+_UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
+# As UniProt, Ensembl and NCBI write it.
+_GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
+_HUMAN = re.compile(r"OS=Homo sapiens|\[Homo sapiens\]|^\S+_HUMAN\b|^ENSP\d")
+# Ensembl labels the name. The others put it after the id, before any key or bracket.
+_DESCRIPTION = re.compile(r"(?:.*\sdescription:|\S+\s(?!pep\b))(.*?)(?:\b\w+=|\[[^[]*\]$|$)")
+
+
 def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
     """Return each record's header and its sequence, in capitals and with no final stop.
 
@@ -39,14 +47,6 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
     if all(set(sequence) <= set("ACGTUN") for _, sequence in records):
         raise UserError(f"{path} holds nucleotides. Give the translated, protein sequences.")
     return records
-
-
-_UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
-# As UniProt, Ensembl and NCBI write it.
-_GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
-_HUMAN = re.compile(r"OS=Homo sapiens|\[Homo sapiens\]|^\S+_HUMAN\b|^ENSP\d")
-# Ensembl labels the name. The others put it after the id, before any key or bracket.
-_DESCRIPTION = re.compile(r"(?:.*\sdescription:|\S+\s(?!pep\b))(.*?)(?:\b\w+=|\[[^[]*\]$|$)")
 
 
 @dataclass(frozen=True, slots=True)

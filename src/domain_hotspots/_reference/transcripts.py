@@ -22,6 +22,16 @@ _TRANSCRIPT = re.compile(r"\bENS[A-Z]*[TP]\d+(?:\.\d+)?")
 _GENE = re.compile(r"\bENS[A-Z]*G\d+")
 
 
+BASES = "ACGT"
+# The standard code, for the codons AAA, AAC, AAG ... TTT.
+GENETIC_CODE = np.frombuffer(
+    b"KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLF", np.uint8
+)
+_BASE_NUMBERS = bytes.maketrans(BASES.encode(), bytes(range(4)))
+_SPAN = re.compile(r"(?:^|[|\s])CDS[:=](\d+)-(\d+)")
+_NUCLEOTIDES = b"ACGTNRYKMSWBDHV"
+
+
 class Translation(NamedTuple):
     transcript: str
     gene_id: str | None
@@ -44,16 +54,6 @@ def read_translations(paths: Iterable[StrPath]) -> list[Translation]:
             for name in _TRANSCRIPT.findall(header) or re.split(r"[|\s]", header)[:1]:
                 translations.append(Translation(name, gene[0] if gene else None, sequence))
     return translations
-
-
-BASES = "ACGT"
-# The standard code, for the codons AAA, AAC, AAG ... TTT.
-GENETIC_CODE = np.frombuffer(
-    b"KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLF", np.uint8
-)
-_BASE_NUMBERS = bytes.maketrans(BASES.encode(), bytes(range(4)))
-_SPAN = re.compile(r"(?:^|[|\s])CDS[:=](\d+)-(\d+)")
-_NUCLEOTIDES = b"ACGTNRYKMSWBDHV"
 
 
 class CodingSequence(NamedTuple):
