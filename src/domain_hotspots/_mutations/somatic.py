@@ -1,4 +1,4 @@
-"""Whether a row is a somatic mutation of its tumour, for every dialect."""
+"""Whether a row is a somatic mutation of its tumour, by the file's statements and reads."""
 
 import logging
 import re
@@ -50,9 +50,78 @@ FATES: dict[str, str] = {
 NO_COHORT = "(no cohort)"
 
 
+Mask = NDArray[np.bool_]
 Values = NDArray[np.floating]
 """NaN stands for what is unknown."""
 
+
+class Status(StrEnum):
+    """What a file calls a variant. Of several statements, the earlier here prevails."""
+
+    GERMLINE = "germline"
+    REJECTED = "rejected"
+    ABSENT = "absent"
+    VALIDATED = "validated"
+    SOMATIC = "somatic"
+    NONE = "none"
+
+
+class Zygosity(StrEnum):
+    """How a sample's genotype holds the row's allele."""
+
+    NO_CALL = "no_call"
+    REFERENCE = "reference"
+    HETEROZYGOUS = "heterozygous"
+    HOMOZYGOUS = "homozygous"
+
+
+# For each field that states a status. Matched in lower case, with all but the letters removed.
+_WORDS = {
+    "status": {
+        Status.GERMLINE: (
+            r"(?!no|.*somatic).*germline.*|g(erm)?|(strong|likely)?loh|afdiff|inherited|hereditary"
+            r"|constitutional|[mp]aternal|wildtype|wt|reference|(germline)?(non|not)somatic"
+            r"|posttranscriptionalmodification"
+        ),
+        Status.REJECTED: (
+            r"uncalled|no(call|tcalled)|reject(ed)?|invalid|(?!no).*arte?i?fact|falsepositive"
+        ),
+        Status.ABSENT: r"absent|notdetected",
+        Status.SOMATIC: r"(confirmed|strong|likely)?somatic(variant|mutation)?",
+        Status.NONE: r"none",
+    },
+    "validation": {
+        Status.GERMLINE: r"germline|loh",
+        Status.REJECTED: r"invalid|wildtype|redacted|.*verifiedtobefalse",
+        Status.VALIDATED: r"valid(ated)?|testedandverified",
+    },
+    # Only words count here, since VEP's SOMATIC has digits that speak of other people's variants.
+    "is_somatic": {Status.GERMLINE: r"no?|f(alse)?|germline", Status.SOMATIC: r"y(es)?|t(rue)?"},
+    "is_germline": {Status.GERMLINE: r"y(es)?|t(rue)?|germline"},
+    "judgement": {Status.REJECTED: r"reject"},
+    "allele_seen": {Status.ABSENT: r"f(alse)?"},
+}
+_ZYGOSITY_WORDS = {
+    **dict.fromkeys(("het", "heterozygous"), Zygosity.HETEROZYGOUS),
+    **dict.fromkeys(("hom", "homozygous"), Zygosity.HOMOZYGOUS),
+    **dict.fromkeys(("homref", "reference"), Zygosity.REFERENCE),
+    "no_call": Zygosity.NO_CALL,
+}
+_STATUSES = pa.array(list(Status), TEXT)
+_CARRIER = (Zygosity.HETEROZYGOUS, Zygosity.HOMOZYGOUS)
+
+# An inherited allele fills half of the normal's reads. Tumour cells in the normal, as in blood
+# cancers, give it a smaller share, which the tumour's share clearly exceeds.
+_CONTAMINATION_BELOW = 0.2
+_INHERITED_FROM = 0.35
+_ENRICHMENT = 1.5
+_FEWEST_NORMAL_READS = 4
+_TELLING_DEPTH = 20
+# Many tables call every row somatic, so a plainly heterozygous normal outranks even that.
+_PLAIN_FRACTION, _PLAIN_READS = 0.4, 10
+# What makes up for a missing genotype.
+_CONVINCING_FRACTION, _CONVINCING_READS = 0.05, 5
+_ENOUGH_ROWS = 20
 _MOST_READS = 1e9
 
 
@@ -83,9 +152,9 @@ def _is_percent(cells: pa.Array, values: Values) -> bool:
     """A column is in percent if it has the sign, or if more than a stray value exceeds 1."""
     if is_empty(cells):
         return False
-    return bool(
-        (values > 1).sum() > 0.05 * (values >= 0).sum() or pc.ends_with(cells, "%").true_count
-    )
+    known = (values >= 0).sum()
+    strays = max(0.05 * known, known > 4)  # In a short table one, such as a total, may be.
+    return bool((values > 1).sum() > strays or pc.ends_with(cells, "%").true_count)
 
 
 def _or_else(values: Values, others: Values) -> Values:
@@ -95,72 +164,6 @@ def _or_else(values: Values, others: Values) -> Values:
 def _column(values: Values, most: float, type: type[np.number]) -> pa.Array:
     is_known = values <= most
     return pa.array(np.where(is_known, values, 0).astype(type), mask=~is_known)
-
-
-Mask = NDArray[np.bool_]
-
-
-class Status(StrEnum):
-    """What a file calls a variant. Of several statements, the earlier here prevails."""
-
-    GERMLINE = "germline"
-    REJECTED = "rejected"
-    ABSENT = "absent"
-    VALIDATED = "validated"
-    SOMATIC = "somatic"
-    NONE = "none"
-
-
-class Zygosity(StrEnum):
-    """How a sample's genotype holds the row's allele."""
-
-    NO_CALL = "no_call"
-    REFERENCE = "reference"
-    HETEROZYGOUS = "heterozygous"
-    HOMOZYGOUS = "homozygous"
-
-
-# For each field that states a status. Matched in lower case, with all but the letters removed.
-_WORDS = {
-    "status": {
-        Status.GERMLINE: (
-            r"(?!no|.*somatic).*germline.*|(strong|likely)?loh|afdiff|inherited|constitutional"
-            r"|wildtype|reference|(non|not)somatic|posttranscriptionalmodification"
-        ),
-        Status.REJECTED: r"uncalled|reject(ed)?|invalid|arte?i?fact|falsepositive",
-        Status.ABSENT: r"absent|notdetected",
-        Status.SOMATIC: r"(confirmed|strong|likely)?somatic(variant|mutation)?",
-        Status.NONE: r"none",
-    },
-    "validation": {
-        Status.GERMLINE: r"germline|loh",
-        Status.REJECTED: r"invalid|wildtype|redacted|.*verifiedtobefalse",
-        Status.VALIDATED: r"valid(ated)?|testedandverified",
-    },
-    "judgement": {Status.REJECTED: r"reject"},
-    "allele_seen": {Status.ABSENT: r"f(alse)?"},
-}
-_ZYGOSITY_WORDS = {
-    **dict.fromkeys(("het", "heterozygous"), Zygosity.HETEROZYGOUS),
-    **dict.fromkeys(("hom", "homozygous"), Zygosity.HOMOZYGOUS),
-    **dict.fromkeys(("homref", "reference"), Zygosity.REFERENCE),
-    "no_call": Zygosity.NO_CALL,
-}
-_STATUSES = pa.array(list(Status), TEXT)
-_CARRIER = (Zygosity.HETEROZYGOUS, Zygosity.HOMOZYGOUS)
-
-# An inherited allele fills half of the normal's reads. Tumour cells in the normal, as in blood
-# cancers, give it a smaller share, which the tumour's share clearly exceeds.
-_CONTAMINATION_BELOW = 0.2
-_INHERITED_FROM = 0.35
-_ENRICHMENT = 1.5
-_FEWEST_NORMAL_READS = 4
-_TELLING_DEPTH = 20
-# Many tables call every row somatic, so a plainly heterozygous normal outranks even that.
-_PLAIN_FRACTION, _PLAIN_READS = 0.4, 10
-# What makes up for a missing genotype.
-_CONVINCING_FRACTION, _CONVINCING_READS = 0.05, 5
-_ENOUGH_ROWS = 20
 
 
 def read_statements(text: Columns, ref: pa.Array, alt: pa.Array) -> Columns:
@@ -178,6 +181,7 @@ def read_statements(text: Columns, ref: pa.Array, alt: pa.Array) -> Columns:
         in_normal = pc.if_else(has_allele, Zygosity.HETEROZYGOUS.value, Zygosity.REFERENCE.value)
     return {
         "status": status,
+        "tissue": text["tissue"],
         "tumour_zygosity": map_distinct(text["tumour_zygosity"], _zygosity),
         "normal_zygosity": in_normal,
         "in_dbsnp": pc.starts_with(text["dbsnp"], "rs"),
@@ -301,6 +305,6 @@ def _is_null(cells: pa.ChunkedArray) -> Mask:
     return np.asarray(whole(cells).is_null())
 
 
-def _values(cells: pa.ChunkedArray) -> NDArray[np.floating]:
+def _values(cells: pa.ChunkedArray) -> Values:
     """With NaN for null, so that every comparison with what is unknown is false."""
     return np.asarray(whole(cells))

@@ -11,6 +11,14 @@ from domain_hotspots._io.text import open_text
 _NOT_A_RESIDUE = re.compile(r"[^A-Z*]")
 
 
+_UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
+# As UniProt, Ensembl and NCBI write it.
+_GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
+_HUMAN = re.compile(r"OS=Homo sapiens|\[Homo sapiens\]|^\S+_HUMAN\b|^ENSP\d")
+# Ensembl labels the name. The others put it after the id, before any key or bracket.
+_DESCRIPTION = re.compile(r"(?:.*\sdescription:|\S+\s(?!pep\b))(.*?)(?:\b\w+=|\[[^[]*\]$|$)")
+
+
 def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
     """Return each record's header and its sequence, in capitals and with no final stop.
 
@@ -41,19 +49,14 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
     return records
 
 
-_UNIPROT_NAME = re.compile(r"(?:sp|tr)\|([^|]+)\|")
-# As UniProt, Ensembl and NCBI write it.
-_GENE = re.compile(r"\s(?:GN=|gene_symbol:|\[?gene=)([^\s\]]+)")
-# Ensembl labels the name. The others put it after the id, before any key or bracket.
-_DESCRIPTION = re.compile(r"(?:.*\sdescription:|\S+\s(?!pep\b))(.*?)(?:\b\w+=|\[[^[]*\]$|$)")
-
-
 @dataclass(frozen=True, slots=True)
 class Protein:
     accession: str
     gene: str | None
     sequence: str
     description: str | None = None
+    is_human: bool = False
+    """Whether its header says so."""
 
 
 def accession_of(header: str) -> str:
@@ -70,8 +73,9 @@ def read_proteome(path: StrPath) -> list[Protein]:
         if accession in proteins:
             odd.append(f"{accession} is there twice, and only its first record is used")
         else:
+            symbol, is_human = gene[1] if gene else None, bool(_HUMAN.search(header))
             proteins[accession] = Protein(
-                accession, gene[1] if gene else None, sequence, _description(header)
+                accession, symbol, sequence, _description(header), is_human
             )
     report_odd_records(path, odd, len(records))
     return list(proteins.values())
