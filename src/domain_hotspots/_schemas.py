@@ -37,6 +37,9 @@ class Table:
     def of_type(self, *types: str) -> list[str]:
         return [field.name for field in self.fields if field.type in types]
 
+    def only(self, *names: str) -> list[Field]:
+        return [self[name] for name in names]
+
     def without(self, *names: str) -> "Table":
         return Table(tuple(field for field in self.fields if field.name not in names))
 
@@ -275,8 +278,12 @@ POSITIONS = _table(
     _TWO_STAGE,
     Field("storey", BOOL, "Whether Storey's procedure calls it"),
     _STAGE,
-    *COLUMN_TESTS.without("count").fields,
-    *SILENT_COLUMN_TESTS.fields,
+    *COLUMN_TESTS.only("expected", "s", "theta"),
+    *SILENT_COLUMN_TESTS.only("silent_count", "silent_expected", "silent_s", "silent_theta"),
+    *COLUMN_TESTS.only("p_value", "q_value", "hotspot"),
+    *SILENT_COLUMN_TESTS.only("silent_p_value", "silent_q_value", "silent_hotspot"),
+    *COLUMN_TESTS.only("phi", "column_support"),
+    SILENT_COLUMN_TESTS["silent_phi"],
 )
 
 # What `annotate` adds -----------------------------------------------------------------------------

@@ -1,5 +1,7 @@
 """Reading the results as a user's script would."""
 
+import re
+
 import pandas as pd
 
 
@@ -13,9 +15,10 @@ def table_targets(results):
 
 
 def tables_of(results):
-    """The bytes of each TSV in a results folder."""
+    """The bytes of each TSV in a results folder, less the folders of the files that they name."""
     tables = {path.name: path.read_bytes() for path in results.glob("*.tsv")}
     assert {"domains.tsv", "fates.tsv", "two_stage.tsv"} <= set(tables)
+    tables["samples.tsv"] = re.sub(rb"[^\t\n]*/", b"", tables["samples.tsv"])
     return tables
 
 

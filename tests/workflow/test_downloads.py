@@ -99,6 +99,7 @@ def test_mc3_a_study_and_an_address_become_cohorts(demo_results, server, tmp_pat
     settings = server.settings | {"mc3_id": "mc3", "mc3_md5": md5(server.files["/gdc/data/mc3"])}
     cohorts = ["mc3", "cbioportal:study", f"{server.url}/plain.maf"]
     config = {"cohorts": cohorts, "reference": "demo", "download": settings, "results": "out"}
+    config["mutations"] = {"infer_patients": False}  # All three hold the same mutations.
     snakemake("out/mutations.parquet", cwd=tmp_path, config=config)
     read = pd.read_parquet(tmp_path / "out/mutations.parquet").groupby(["cohort", "patient"]).size()
     assert read.to_dict() == {

@@ -109,7 +109,7 @@ def test_its_results_rerun_with_no_file_or_column_lost(stored, tmp_path):
     after = columns_by_file(project / "results/sheet")
     assert "protein_hotspots.tsv" in after.keys() - before.keys()
     for name, columns in before.items():
-        assert [column for column in after[name] if column in columns] == columns, name
+        assert after[name][: len(columns)] == columns, name  # New columns come last.
 
 
 def test_its_python_names_and_commands_are_all_there(release):

@@ -94,7 +94,7 @@ def test_a_new_level_calls_again_without_reading(project, level):
     [
         ("_stats/gp.py", "call_domains", "map_mutations"),
         ("_mutations/changes.py", "read_cohort", "search_profiles"),
-        ("_report/assets/report.js", "write_report", "merge_calls"),
+        ("_report/assets/page.js", "write_report", "merge_calls"),
     ],
 )
 def test_a_new_version_reruns_what_it_affects(project, tmp_path, changed, rerun, spared):
@@ -129,10 +129,11 @@ def test_a_killed_run_resumes_to_the_same_bytes(finished, demo_results, tmp_path
 
 def test_a_full_disk_leaves_nothing_that_looks_finished(project):
     page = project / "my results/report.html"
+    size = page.stat().st_size
     page.unlink()
     # A limit on file size fails a write halfway, as a full disk does.
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size - 1_000, limits[1]))
     try:
         done = snakemake("--keep-incomplete", cwd=project, config=CONFIG, check=False)
     finally:

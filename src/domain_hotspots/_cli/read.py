@@ -23,10 +23,10 @@ _SHOWN = (
 
 
 @click.command()
-@click.argument("path", type=click.Path())
+@click.argument("file", metavar="PATH", type=click.Path())
 @click.option("--samples", metavar="TABLE", help="A table with the columns sample and patient.")
 @column_option
-def command(path: str, samples: str | None, columns: dict[str, str]) -> None:
+def command(file: str, samples: str | None, columns: dict[str, str]) -> None:
     """Print a mutation file, or a folder of them, as the workflow understands it.
 
     Every row of PATH is printed. A row with a `fate` is never counted: of a mutation's rows for
@@ -42,7 +42,7 @@ def command(path: str, samples: str | None, columns: dict[str, str]) -> None:
     from domain_hotspots._mutations.patients import find_patients
 
     nullable = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}
-    table = read_alone(path, Settings(columns), samples)
+    table = read_alone(file, Settings(columns), samples)
     rows = find_patients(table.to_pandas(types_mapper=nullable.get))
     print_tsv(rows.rename(columns={"aa_position": "position"})[list(_SHOWN)], sys.stdout)
 
@@ -61,7 +61,7 @@ def command(path: str, samples: str | None, columns: dict[str, str]) -> None:
         logger.warning(
             "%s: has no protein change (HGVSp_Short or the like), only coordinates, which a run "
             "translates.",
-            path,
+            file,
         )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.output import write_parquet, write_tsv
+from domain_hotspots._schemas import POSITIONS
 
 
 def merge_calls(
@@ -26,8 +27,8 @@ def merge_calls(
     columns = gather(position_shards, "column").drop(columns="column")
     published = _two_stage_calls(columns, names)
     write_tsv(published, two_stage)
-    tested = pd.read_parquet(tested_columns)
-    write_parquet(pd.concat([columns, tested], axis="columns"), positions, categories=False)
+    both = pd.concat([columns, pd.read_parquet(tested_columns)], axis="columns")
+    write_parquet(both[POSITIONS.names], positions, categories=False)
 
     calls = pd.read_parquet(called_columns)
     keys = [pd.MultiIndex.from_frame(each[["domain", "position"]]) for each in (calls, published)]
