@@ -19,6 +19,7 @@ import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import pandas as pd
@@ -79,24 +80,31 @@ def show_jobs(what: str, folder: Path, gibibytes: float) -> None:
     print(rules.sort_values("cpu_seconds", ascending=False).rename_axis(None).to_string())
 
 
-@cache
 def yardstick() -> float:
     def read() -> None:
         for path in FIREHOSE:
             pd.read_csv(path, sep="\t")
 
     with warnings.catch_warnings(action="ignore"):  # About columns of mixed type.
-        seconds = sorted(timed(read) for _ in range(5))[2]
-    print(f"The yardstick is {seconds:.2f} s.")
-    return seconds
+        return median(timed(read) for _ in range(3))
+
+
+def show_in_yardsticks(what: str, run: Callable[[int], float], target: float) -> float:
+    """The median of five runs, each with its own yardstick, since a machine's speed drifts."""
+    units, seconds = zip(*((yardstick(), run(number)) for number in range(5)), strict=True)
+    ratios = [time / unit for time, unit in zip(seconds, units, strict=True)]
+    note = (
+        f"{min(ratios):.1f} to {max(ratios):.1f}; {median(seconds):.1f} s / {median(units):.2f} s"
+    )
+    show(f"{what}: time / yardstick", median(ratios), target, note)
+    return median(seconds)
 
 
 @cache
 def firehose(scratch: Path) -> float:
-    unit = yardstick()
-    seconds = workflow(scratch / "firehose", shared_config("firehose"))
-    show("Firehose: time / yardstick", seconds / unit, 25, f"{seconds:.0f} s")
-    show_jobs("Firehose", scratch / "firehose", 3)
+    config = shared_config("firehose")
+    seconds = show_in_yardsticks("Firehose", lambda n: workflow(scratch / f"hose{n}", config), 25)
+    show_jobs("Firehose", scratch / "hose0", 3)
     return seconds
 
 
@@ -104,10 +112,9 @@ def small(scratch: Path) -> None:
     """A cohort of 140 patients into a new results folder, on a reference that was used before."""
     cohorts = [str(SHARED / "samples/cohort_cptac_paad.maf.gz")]
     config, used = shared_config("mc3") | {"cohorts": cohorts}, scratch / "small-cache"
-    _, *runs = (workflow(scratch / f"small{n}", config, cache=used) for n in range(4))
-    seconds = sorted(runs)[1]
-    show("140 patients: time / yardstick", seconds / yardstick(), 8, f"{seconds:.1f} s")
-    show_jobs("140 patients", scratch / "small3", 3)
+    workflow(scratch / "small", config, cache=used)
+    show_in_yardsticks("CPTAC", lambda n: workflow(scratch / f"small{n}", config, cache=used), 8)
+    show_jobs("CPTAC", scratch / "small0", 3)
 
 
 def tenfold(scratch: Path) -> None:
@@ -201,8 +208,7 @@ def fitting(scratch: Path) -> None:
     counts = scratch / "mc3/work/counts.parquet"
     workflow(scratch / "mc3", shared_config("mc3"), counts)
     table = pd.read_parquet(counts)
-    seconds = sorted(timed(lambda: call_domains(table)) for _ in range(3))[1]
-    show("Fitting MC3's domains: time / yardstick", seconds / yardstick(), 2, f"{seconds:.1f} s")
+    show_in_yardsticks("Fitting MC3's domains", lambda _: timed(lambda: call_domains(table)), 2)
 
 
 def simulation(scratch: Path) -> None:
