@@ -14,17 +14,20 @@ except ModuleNotFoundError:
         "of the workflow's repository, run `pip install .`, as config/README.md says."
     ) from None
 
-from domain_hotspots._job import print_summary
-from domain_hotspots._inputs.rules import fingerprint, growing, slug
-from domain_hotspots._inputs.config import claim_results
-from domain_hotspots._inputs.validation import load_schema
-from domain_hotspots._inputs.config import complete_config
-from domain_hotspots._inputs.sheet import read_sheet
-from domain_hotspots._inputs.rules import check_cluster_paths, quote_interpreter
 from domain_hotspots._demo.layout import DemoLayout
-from domain_hotspots._inputs.remote import CDD_DATABASE, Reference, resolve_reference
-from domain_hotspots._inputs.remote import Downloads
-from domain_hotspots._inputs.sheet import resolve_sources
+from domain_hotspots._inputs.config import claim_results, complete_config
+from domain_hotspots._inputs.remote import CDD_DATABASE, Downloads, Reference, resolve_reference
+from domain_hotspots._inputs.rules import (
+    cancel_scheduler_timers,
+    check_cluster_paths,
+    fingerprint,
+    growing,
+    quote_interpreter,
+    slug,
+)
+from domain_hotspots._inputs.sheet import read_sheet, resolve_sources
+from domain_hotspots._inputs.validation import load_schema
+from domain_hotspots._job import print_summary
 
 
 def bundled(name):

@@ -1,9 +1,10 @@
-"""What the rules declare, and what Snakemake must not hand to a shell."""
+"""What the rules declare, and where they work around Snakemake."""
 
 import hashlib
 import re
 import shlex
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -54,6 +55,13 @@ def quote_interpreter() -> None:
     if Path(sys.executable).exists():  # Or else it has been quoted already.
         # Part by part, since Snakemake also takes the folder from it.
         sys.executable = "/".join(part and shlex.quote(part) for part in sys.executable.split("/"))
+
+
+def cancel_scheduler_timers() -> None:
+    """With no job left, Snakemake would still idle for a second, until its rate limiter wakes."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and "job_scheduler" in thread.function.__module__:
+            thread.cancel()
 
 
 def check_cluster_paths(paths: Iterable[object]) -> None:
