@@ -1,7 +1,8 @@
 """Every table that passes between stages or goes to people. docs/outputs.md is held to this file.
 
 Stored columns keep their released names: `residue` is a place in a reference protein, and
-`position` a domain column. Any field may be missing where its meaning does not apply.
+`position` a domain column. They keep their places too, so a new column comes last. Any field may be
+missing where its meaning does not apply.
 """
 
 from dataclasses import dataclass, replace
@@ -103,6 +104,17 @@ PANELS = _table(Field("panel", TEXT, "A panel's name, or `P+Q` for two"), _PROTE
 
 # Mutations ----------------------------------------------------------------------------------------
 
+_TUMOUR = _table(
+    Field("tumour_depth", INT32, "The tumour's reads at the base"),
+    Field("tumour_alt_reads", INT32, "Those that have the allele"),
+    Field("normal_depth", INT32, "The normal's reads at the base"),
+    Field("normal_alt_reads", INT32, "Those that have the allele"),
+    Field("tumour_vaf", FLOAT32, "The allele's fraction in the tumour"),
+    Field("population_af", FLOAT32, "Its frequency in a population database"),
+    Field("normal_sample", TEXT, "The matched normal's id"),
+    _PATIENT_FROM,
+    Field("panel", TEXT, "What was sequenced in the patient: a panel, `P+Q` or `exome`, if stated"),
+)
 READ_ROWS = _table(
     _COHORT,
     Field("file", TEXT, "The file that the row is from"),
@@ -126,26 +138,19 @@ READ_ROWS = _table(
     Field("build", TEXT, "The genome build that the file states"),
     Field("filter", TEXT, "The caller's FILTER"),
     Field("center", TEXT, "The sequencing centre"),
-    Field("tumour_depth", INT32, "The tumour's reads at the base"),
-    Field("tumour_alt_reads", INT32, "Those that have the allele"),
-    Field("normal_depth", INT32, "The normal's reads at the base"),
-    Field("normal_alt_reads", INT32, "Those that have the allele"),
-    Field("tumour_vaf", FLOAT32, "The allele's fraction in the tumour"),
-    Field("population_af", FLOAT32, "Its frequency in a population database"),
-    Field("normal_sample", TEXT, "The matched normal's id"),
-    _PATIENT_FROM,
-    Field("panel", TEXT, "What was sequenced in the patient: a panel, `P+Q` or `exome`, if stated"),
+    *_TUMOUR.fields,
     Field("fate", TEXT, "What became of the row"),
 )
 MUTATIONS = _table(
     *(
         replace(field, name="protein_position") if field.name == "aa_position" else field
-        for field in READ_ROWS.without("protein_length", "other_changes").fields
+        for field in READ_ROWS.without("protein_length", "other_changes", *_TUMOUR.names).fields
     ),
     replace(_GENE, name="symbol"),
     _PROTEIN,
     _RESIDUE,
     Field("route", TEXT, "How the residue was found"),
+    *_TUMOUR.fields,
 )
 SAMPLES = _table(
     _COHORT,

@@ -59,7 +59,10 @@ def test_the_public_function_gives_the_workflows_tables(demo_results):
     found = call_hotspots(rows, demo_results / "reference")
     for name in ("protein_hotspots", "hotspot_residues", "cohort_hotspots", "tumours"):
         print_tsv(getattr(found, name), text := io.StringIO())
-        assert text.getvalue() == (demo_results / f"{name}.tsv").read_text()
+        text.seek(0)
+        # A job has one thread. With more, sums are rounded in another order.
+        stored = read_tsv(demo_results / f"{name}.tsv")
+        pd.testing.assert_frame_equal(read_tsv(text), stored, rtol=1e-4, atol=0)
 
 
 def test_the_thin_hotspot_is_found_by_pooling_alone(demo_results):
