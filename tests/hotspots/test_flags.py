@@ -6,6 +6,7 @@ import pytest
 from support.proteomes import GENES, LENGTH, index, mutations, toy_proteome
 
 from domain_hotspots._hotspots.caller import fit, flag, mutation_sets
+from domain_hotspots._hotspots.flags import checkable_flags
 from domain_hotspots._hotspots.mutations import usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
 
@@ -98,3 +99,11 @@ def test_low_complexity(start, stretch, expected):
         flags(hotspot(), proteome=Proteome(proteins, PROTEOME.domains, PROTEOME.aligned))
         == expected
     )
+
+
+@pytest.mark.parametrize(("silent", "is_checked"), [(0, False), (5, False), (2000, True)])
+def test_a_few_stray_silent_rows_check_nothing(silent, is_checked):
+    both = pd.concat([BACKGROUND[0], BACKGROUND[1][:silent]])
+    rows, assays = usable_mutations(both, ["missense"], PROTEOME)
+    checked = checkable_flags(*mutation_sets(rows, ["missense"], assays, PROTEOME))
+    assert ("noisy_cohort" in checked, "in_normal" in checked) == (is_checked, True)

@@ -233,7 +233,7 @@ def checkable_flags(mutations: MutationSet, silent: MutationSet) -> list[str]:
     """The flags for which the input has the evidence."""
     rows = mutations.rows
     present = {"", *rows.columns[rows.notna().any()]} - {"center"}
-    present |= {"silent"} if len(silent.rows) else set()
+    present |= {"silent"} if len(silent.rows) >= _NOISY_MUTATIONS else set()
     present |= {"center"} if rows["center"].nunique() > 1 else set()
     return [name for name, flag in FLAGS.items() if flag.needs in present]
 
