@@ -49,16 +49,18 @@ function showHotspot(call) {
   fill("changes", changes.map(([name, count]) => element("tr", {}, cell("", name), cell("number", whole(count)), bar(count / commonest))));
 
   const highest = largest(call.cohorts.map((each) => each.patients / each.sequenced));
+  const isMarked = (called) => called > 0 && data.cohorts.length > 1;
   const cohortRow = ({ name, patients: count, sequenced, called }) =>
     element(
       "tr",
       {},
-      cell("name", name, called > 0 && data.cohorts.length > 1 && " ●"),
+      cell("name", name, isMarked(called) && " ●"),
       cell("number", `${whole(count)} of ${whole(sequenced)}`),
       cell("number", percent(count, sequenced)),
       bar(count / sequenced / highest),
     );
   fill("by-cohort", call.cohorts.map(cohortRow));
+  $("called-alone").hidden = !call.cohorts.some((each) => isMarked(each.called));
 }
 
 function showHomologues(column, isChosen, most = FIRST_HOMOLOGUES) {
