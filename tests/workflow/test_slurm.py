@@ -85,5 +85,6 @@ def test_slurm_gives_the_tables_of_a_local_run(slurm, demo_results, tmp_path):
     cli("run", "--profile", "slurm", *options, cwd=tmp_path)
     assert tables_of(tmp_path / "results/demo") == tables_of(demo_results)
     states = output("squeue", "--states=all", "--noheader", "--format=%T").split()
-    assert len(states) > 15
+    logs = (tmp_path / "results/demo/logs").rglob("*.log")
+    assert len(states) == sum("s of CPU" in log.read_text() for log in logs)
     assert set(states) <= {"COMPLETED", "COMPLETING"}
