@@ -5,6 +5,7 @@ starts while the job reads its tables, and draws while the job writes the page.
 """
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -36,7 +37,9 @@ class Figure(TypedDict):
 def drawing_into(folder: StrPath) -> Iterator[Callable[[list[Figure]], object]]:
     """Yield a function that hands over figures. All are drawn by the time that the block ends."""
     command, pipe = [sys.executable, "-P", "-m", __name__, str(folder)], subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stderr=pipe, encoding="utf-8") as process:
+    # In a conda environment, a job has this package only through the path that Snakemake gave it.
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with subprocess.Popen(command, stdin=pipe, stderr=pipe, env=env, encoding="utf-8") as process:
         stdin, stderr = cast("tuple[IO[str], IO[str]]", (process.stdin, process.stderr))
 
         # A full pipe holds up only this thread. A broken one shows in the process's own error.
