@@ -1,6 +1,7 @@
 """`call_hotspots` on a toy proteome with planted hotspots."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -167,6 +168,12 @@ def test_the_stated_reach_is_the_count_that_gets_a_call():
 def test_a_table_that_does_not_fit_is_refused(change, message):
     with pytest.raises(UserError, match=message):
         called(change(mutations([0])))
+
+
+def test_alignments_from_another_reference_are_refused():
+    aligned = PROTEOME.aligned.assign(protein="P04637")
+    with pytest.raises(UserError, match="aligns the protein P04637"):
+        called(mutations(PASSENGERS), proteome=replace(PROTEOME, aligned=aligned))
 
 
 def test_a_columns_spread_is_that_of_the_sum_of_its_residues():

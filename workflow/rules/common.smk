@@ -18,10 +18,10 @@ from domain_hotspots._demo.layout import DemoLayout
 from domain_hotspots._inputs.config import claim_results, complete_config
 from domain_hotspots._inputs.remote import CDD_DATABASE, Downloads, Reference, resolve_reference
 from domain_hotspots._inputs.rules import (
-    cancel_scheduler_timers,
     check_cluster_paths,
     fingerprint,
     growing,
+    hasten_exit,
     quote_interpreter,
     slug,
 )

@@ -97,7 +97,7 @@ def _column_nulls(
         "squares": level**2 * squares,
         "shared": shared,
     }
-    return pd.DataFrame(table, index)
+    return pd.DataFrame(table, index, copy=False)
 
 
 def _phi(mean: Floats, squares: Floats, shared: Floats, null: Null) -> Floats:

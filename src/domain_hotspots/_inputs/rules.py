@@ -1,5 +1,6 @@
 """What the rules declare, and where they work around Snakemake."""
 
+import gc
 import hashlib
 import re
 import shlex
@@ -57,8 +58,9 @@ def quote_interpreter() -> None:
         sys.executable = "/".join(part and shlex.quote(part) for part in sys.executable.split("/"))
 
 
-def cancel_scheduler_timers() -> None:
-    """With no job left, Snakemake would still idle for a second, until its rate limiter wakes."""
+def hasten_exit() -> None:
+    """With no job left, Snakemake would still wait for its rate limiter, and collect garbage."""
+    gc.freeze()
     for thread in threading.enumerate():
         if isinstance(thread, threading.Timer) and "job_scheduler" in thread.function.__module__:
             thread.cancel()

@@ -5,12 +5,14 @@ import difflib
 import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
 
 from domain_hotspots._errors import UserError
+
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
 
 Schema = dict[str, Any]
 
@@ -19,7 +21,8 @@ _YAML_TYPES = {"object": "a mapping", "array": "a list", "string": "text", "inte
 
 def load_schema(name: str, locate: Callable[[str], Path]) -> Schema:
     """Read `<name>.schema.yaml`, and put in place the sections that have files of their own."""
-    schema = yaml.safe_load(locate(f"{name}.schema.yaml").read_text(encoding="utf-8"))
+    text = locate(f"{name}.schema.yaml").read_text(encoding="utf-8")
+    schema = yaml.load(text, yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader)
     for key, section in schema.get("properties", {}).items():
         if (file := section.get("$ref", "")).endswith(".schema.yaml"):
             schema["properties"][key] = load_schema(file.removesuffix(".schema.yaml"), locate)
@@ -28,6 +31,8 @@ def load_schema(name: str, locate: Callable[[str], Path]) -> Schema:
 
 def checked(settings: dict[str, Any], schema: Schema, where: str) -> dict[str, Any]:
     """Return `settings` with the schema's defaults, or raise an error that lists every fault."""
+    from jsonschema import Draft202012Validator  # Slow to import, and no job needs it.
+
     complete = _with_defaults(settings, schema)
     errors = Draft202012Validator(schema).iter_errors(complete)
     if faults := sorted({fault for error in errors for fault in _describe(error)}):
@@ -79,7 +84,7 @@ def _typed(text: str, types: set[str]) -> Any:
     return text
 
 
-def _describe(error: ValidationError) -> list[str]:
+def _describe(error: "ValidationError") -> list[str]:
     path = "".join(f"{part}." for part in error.absolute_path if isinstance(part, str))
     key = path.removesuffix(".")
     match error.validator:
