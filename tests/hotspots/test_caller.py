@@ -176,6 +176,12 @@ def test_alignments_from_another_reference_are_refused():
         called(mutations(PASSENGERS), proteome=replace(PROTEOME, aligned=aligned))
 
 
+def test_an_alignment_past_its_proteins_end_is_refused():
+    aligned = PROTEOME.aligned.assign(residue=PROTEOME.aligned["residue"] + LENGTH)
+    with pytest.raises(UserError, match=f"has no residue {LENGTH + 1} of protein"):
+        called(mutations(PASSENGERS), proteome=replace(PROTEOME, aligned=aligned))
+
+
 def test_a_columns_spread_is_that_of_the_sum_of_its_residues():
     rng, means, null = np.random.default_rng(6), np.array([1.0, 2.0, 5.0]), Null(1, 0.01, 0.8)
     common = rng.gamma(1 / 0.2, 0.2, (400_000, 1))

@@ -101,11 +101,9 @@ class Proteome:
         code = np.full(256, LETTERS - 1, np.int16)
         code[list(AMINO_ACIDS.encode())] = np.arange(LETTERS - 1)
         own = code[self.letters]
-        context, right = np.roll(own, 1), np.roll(own, -1)
-        context[self.by_protein.starts] = right[self.by_protein.starts - 1] = LETTERS - 1
-        for letter in (own, right):
-            context *= LETTERS
-            context += letter
+        left, right = np.roll(own, 1), np.roll(own, -1)
+        left[self.by_protein.starts] = right[self.by_protein.starts - 1] = LETTERS - 1
+        context = (left * LETTERS + own) * LETTERS + right
         return Contexts(context, self.by_protein, np.ones(len(self.proteins), bool), LETTERS**3)
 
     @cached_property
@@ -185,22 +183,18 @@ class Proteome:
 
     @cached_property
     def _members(self) -> sparse.csr_array:
-        rows, fills = self.aligned, self.aligned["position"].notna().to_numpy()
-
-        def index(name: str, among: pd.Index, layout: Ragged, number: str) -> NDArray[np.int32]:
-            coded = pd.Categorical(rows[name])
-            if ((found := among.get_indexer(coded.categories)) < 0).any():
+        for name, listed in (("domain", self.domains), ("protein", self.proteins)):
+            if strays := set(self.aligned[name].unique()) - set(listed[name]):
                 raise UserError(
-                    f"The reference aligns the {name} {coded.categories[found < 0][0]}, which "
-                    "it does not list. Use the whole reference folder of one run."
+                    f"The reference aligns the {name} {min(strays)}, which it does not list. "
+                    "Use the whole reference folder of one run."
                 )
-            before = (layout.starts[found] - 1).astype(np.int32)
-            return (before[coded.codes] + rows[number].to_numpy(np.int32, na_value=0))[fills]
-
-        column = index("domain", pd.Index(self.domains["domain"]), self.by_domain, "position")
-        residue = index("protein", self.accessions, self.by_protein, "residue")
+        rows = self.aligned.dropna(subset="position")
+        domain = row_numbers(rows["domain"], pd.Index(self.domains["domain"]))
+        column = self.by_domain.starts[domain] + rows["position"].to_numpy(np.int64) - 1
+        pairs = column.astype(np.int32), self.residue_index(rows).astype(np.int32)
         shape = self.by_domain.lengths.sum(), len(self.letters)
-        return sparse.csr_array((np.ones(len(column), bool), (column, residue)), shape)
+        return sparse.csr_array((np.ones(len(rows), bool), pairs), shape)
 
     @cached_property
     def _columns(self) -> sparse.csr_array:
