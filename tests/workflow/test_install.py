@@ -51,6 +51,7 @@ def test_a_git_url_on_the_newest_python(shared, require, demo_results, tmp_path)
     require(python, "needs Python 3.13: set NEWEST_PYTHON")
     install(python, f"domain-hotspots[test] @ git+{ROOT.as_uri()}", tmp_path)
     check_runs(tmp_path, shared, demo_results)
-    units = ["inputs", "io", "mutations", "stats", "hotspots/test_null.py"]
-    paths = [ROOT / "tests" / name for name in [*units, "mapping/test_changes.py"]]
+    units = ["hotspots", "inputs", "io", "mutations", "stats", "two_stage"]
+    units += ["mapping/test_changes.py", "mapping/test_fates.py"]
+    paths = [ROOT / "tests" / name for name in units]
     run("my env/bin/python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *paths, cwd=tmp_path)
