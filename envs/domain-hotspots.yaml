@@ -16,6 +16,7 @@ dependencies:
   - requests >=2.32,<3
   - scipy >=1.15,<2
   - tenacity >=9,<10
+  - threadpoolctl >=3.5,<4
   - tqdm >=4.66,<5
   - urllib3 >=2.2,<3
   - vl-convert-python >=1.8,<2

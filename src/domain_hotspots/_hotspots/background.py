@@ -42,9 +42,16 @@ class Background:
     def expected(self, residues: Ints) -> Floats:
         return self.rate.take(self.proteome.protein.take(residues)) * self.mutability.at(residues)
 
-    def within(self, proteins: Bools) -> "Background":
-        """As if no other protein had been sequenced."""
-        return Background(self.mutability, self.rate * proteins, self.total * proteins)
+    def scaled(self, shares: Floats | Bools) -> "Background":
+        """As if each protein had had only this share of its sequencing."""
+        return Background(self.mutability, self.rate * shares, self.total * shares)
+
+    def in_columns(self, columns: Ints | slice) -> tuple[Floats, Floats]:
+        """The expected counts of each domain column's residues, summed, and their squares."""
+        members = self.mutability.in_columns(columns)
+        summed = members @ self.rate
+        members.data *= members.data
+        return summed, members @ self.rate**2
 
     def sample(self) -> tuple[Floats, Floats]:
         """Expected counts, and for how many of the sequenced residues each stands.

@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
+from domain_hotspots._cores import begin_on
 from domain_hotspots._errors import UserError
-from domain_hotspots._hotspots.catalogues import Hotspots, gather_tables
+from domain_hotspots._hotspots.catalogues import Hotspots, Summary, gather_tables, with_cohorts
 from domain_hotspots._hotspots.distortions import (
     warn_of_absorbed,
     warn_of_dominant_patient,
@@ -17,11 +19,9 @@ from domain_hotspots._hotspots.distortions import (
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._hotspots.residues import (
-    Borrowing,
-)
-from domain_hotspots._hotspots.steps import FEWEST_FOR_OWN_FIT, Fitted
-from domain_hotspots._hotspots.tables import Calls, describe_tumours
+from domain_hotspots._hotspots.residues import Borrowing
+from domain_hotspots._hotspots.steps import FEWEST_FOR_OWN_FIT, Fitted, fit_cohort
+from domain_hotspots._hotspots.tables import Calls
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._job import INFERRED
@@ -63,25 +63,35 @@ def call_hotspots(
     return call_observed(Observed.of(rows, classes, proteome), fdr, atlas)
 
 
-def call_observed(observed: Observed, fdr: float, atlas: pd.DataFrame | None = None) -> Hotspots:
-    """The arguments are those of `call_hotspots`."""
-    borrowing = Borrowing.of(observed.proteome, atlas)
+def call_observed(
+    observed: Observed, fdr: float, atlas: pd.DataFrame | None = None, cores: int = 1
+) -> Hotspots:
+    """The arguments are those of `call_hotspots`. Further `cores` take the cohorts."""
+    proteome = observed.proteome
+    borrowing = Borrowing.of(proteome, atlas)
+    names = observed.cohorts if len(observed.cohorts) > 1 else []
 
-    # Fit each residue's expected count, and the spread around it.
-    run = Fitted.of(observed)
+    with begin_on(cores, partial(fit_cohort, observed), names, proteome) as cohorts_fitted:
+        # Fit each residue's expected count, and the spread around it.
+        run = Fitted.of(observed)
+        # Flag likely artefacts first, so that they speak for no other residue. Then rank and call.
+        calls = run.call(borrowing, fdr)
+        models = dict(zip(names, cohorts_fitted(), strict=True))
 
-    # Flag likely artefacts first, so that they speak for no other residue. Then rank and call.
-    calls, control = run.call(borrowing, fdr), run.call_silent(borrowing, fdr)
+    def call_cohort(name: str) -> Summary:
+        cohort = run.within(observed.within(name), models[name])
+        return Summary.of(cohort.call_within(calls, borrowing, fdr), fdr)
 
-    # Call again within each cohort.
-    within = dict.fromkeys(map(str, observed.rows["cohort"].unique()), calls)
-    for name, cohort in observed.cohorts() if len(within) > 1 else ():
-        within[name] = run.within(cohort).call_within(calls, borrowing, fdr)
-    _report(calls, control, within, fdr)
-    return gather_tables(calls, control, within, describe_tumours(observed), fdr)
+    with begin_on(cores, call_cohort, names) as cohorts_called:
+        control = run.call_silent(borrowing, fdr)
+        found = gather_tables(calls, control, fdr)
+        cohorts = dict(sorted(zip(names, cohorts_called(), strict=True)))
+    cohorts = cohorts or dict.fromkeys(observed.cohorts, Summary.of(calls, fdr))
+    _report(calls, control, cohorts, fdr)
+    return with_cohorts(found, cohorts)
 
 
-def _report(calls: Calls, control: Calls, within: dict[str, Calls], fdr: float) -> None:
+def _report(calls: Calls, control: Calls, cohorts: dict[str, Summary], fdr: float) -> None:
     panels = [assay for assay in calls.observed.assays.values() if assay.is_inferred_panel]
     if panels:
         logger.log(
@@ -90,17 +100,16 @@ def _report(calls: Calls, control: Calls, within: dict[str, Calls], fdr: float) 
             "Set 'panels' to state it.",
             show_names([f"{assay.cohort} ({assay.proteins.sum():,} genes)" for assay in panels], 3),
         )
-    sizes = {name: len(own.observed.coverage.patients) for name, own in within.items()}
-    if len(sizes) > 1 and (few := [name for name, n in sizes.items() if n < FEWEST_FOR_OWN_FIT]):
+    sizes = calls.observed.coverage.cohort_sizes
+    nulls = {name: own.null for name, own in cohorts.items() if len(cohorts) > 1}
+    if few := [name for name in nulls if sizes[name] < FEWEST_FOR_OWN_FIT]:
         logger.log(
             INFERRED,
             "With fewer than %d patients, %s took the whole run's background to be called alone.",
             *(FEWEST_FOR_OWN_FIT, show_names(few, 3)),
         )
-    warn_of_fits(calls, control, within)
+    warn_of_fits(calls.null, control.null, nulls)
     warn_of_absorbed(calls)
     warn_of_dominant_patient(calls)
-    warn_of_germline(
-        {name: own.protein_hotspots for name, own in within.items() if own.residues["called"].any()}
-    )
+    warn_of_germline({name: own.protein_hotspots for name, own in cohorts.items()})
     warn_of_idle_fdr(calls, fdr, USUAL_FDR)

@@ -1,6 +1,6 @@
 """What the caller returns: the tables of the run, of its silent control and of each cohort."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,9 @@ import pandas as pd
 from domain_hotspots._hotspots.flags import checkable_flags
 from domain_hotspots._hotspots.indels import call_indels
 from domain_hotspots._hotspots.mutability import MODELS
+from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.residues import WEIGHTS, fewest_callable
-from domain_hotspots._hotspots.tables import Calls
+from domain_hotspots._hotspots.tables import Calls, describe_tumours
 
 
 @dataclass(frozen=True)
@@ -43,54 +44,79 @@ class Hotspots:
     """The patients behind those."""
 
 
-def gather_tables(
-    calls: Calls, control: Calls, within: dict[str, Calls], tumours: pd.DataFrame, fdr: float
-) -> Hotspots:
-    def by_cohort(tables: dict[str, pd.DataFrame], like: pd.DataFrame) -> pd.DataFrame:
-        named = [own.assign(cohort=name) for name, own in sorted(tables.items())]
-        joined = pd.concat(named or [like[:0].assign(cohort="")], ignore_index=True)
-        return joined[["cohort", *(name for name in like if name in joined)]]
+@dataclass(frozen=True)
+class Summary:
+    """What is kept of one set's calls. Its tables are missing if it has no call."""
 
-    with_residues = {name: own for name, own in within.items() if own.residues["called"].any()}
-    with_columns = {name: own for name, own in within.items() if own.columns["evidence"].count()}
-    residues, columns = calls.protein_hotspots, calls.hotspots()
-    places = calls.background.proteome.name_columns(
-        np.arange(calls.background.proteome.by_domain.lengths.sum())
-    )
+    null: Null
+    fit: dict[str, object]
+    """Its row of fits.tsv."""
+    protein_hotspots: pd.DataFrame | None
+    hotspots: pd.DataFrame | None
+
+    @classmethod
+    def of(cls, calls: Calls, fdr: float) -> "Summary":
+        return cls(
+            calls.null,
+            _describe_fit(calls, fdr),
+            calls.protein_hotspots if calls.residues["called"].any() else None,
+            calls.hotspots if calls.columns["evidence"].count() else None,
+        )
+
+
+def gather_tables(calls: Calls, control: Calls, fdr: float) -> Hotspots:
+    """Those of the whole run. `with_cohorts` adds each cohort's."""
+    proteome = calls.background.proteome
+    places = proteome.name_columns(np.arange(proteome.by_domain.lengths.sum()))
     silent = control.positions().drop(columns="column_support").add_prefix("silent_")
-    fits = [("counted", "", calls), ("silent", "", control)]
-    fits += [("counted", name, within[name]) for name in sorted(within)]
+    fits = [
+        {"mutation_set": name, "cohort": "", **_describe_fit(own, fdr)}
+        for name, own in (("counted", calls), ("silent", control))
+    ]
     checked = ";".join(checkable_flags(calls.mutations, control.mutations))
     return Hotspots(
-        protein_hotspots=residues,
-        hotspots=columns,
+        protein_hotspots=calls.protein_hotspots,
+        hotspots=calls.hotspots,
         hotspot_residues=calls.hotspot_residues(),
         hotspot_patients=calls.hotspot_patients(),
         silent_protein_hotspots=control.protein_hotspots,
-        silent_hotspots=control.hotspots(),
-        cohort_protein_hotspots=by_cohort(
-            {n: c.protein_hotspots for n, c in with_residues.items()}, residues
-        ),
-        cohort_hotspots=by_cohort({n: c.hotspots() for n, c in with_columns.items()}, columns),
+        silent_hotspots=control.hotspots,
+        cohort_protein_hotspots=calls.protein_hotspots[:0],
+        cohort_hotspots=calls.hotspots[:0],
         positions=pd.concat([places[["domain", "position"]], calls.positions(), silent], axis=1),
-        tumours=tumours,
-        fits=pd.DataFrame([_describe_fit(*each, fdr, checked) for each in fits]),
+        tumours=describe_tumours(calls.observed),
+        fits=pd.DataFrame(fits).assign(flags_checked=checked),
         residues=calls.every_residue(),
         candidates=calls.candidates(),
         **call_indels(calls, fdr)._asdict(),
     )
 
 
-def _describe_fit(
-    name: str, cohort: str, calls: Calls, fdr: float, checked: str
-) -> dict[str, object]:
+def with_cohorts(found: Hotspots, cohorts: dict[str, Summary]) -> Hotspots:
+    def joined(table: str) -> pd.DataFrame:
+        tables = {name: getattr(cohorts[name], table) for name in sorted(cohorts)}
+        named = [own.assign(cohort=name) for name, own in tables.items() if own is not None]
+        like = getattr(found, table)
+        rows = pd.concat(named or [like[:0].assign(cohort="")], ignore_index=True)
+        return rows[["cohort", *(name for name in like if name in rows)]]
+
+    fits = found.fits.to_dict("records")
+    same = {name: fits[0][name] for name in ("mutation_set", "flags_checked")}
+    fits += [{"cohort": name, **cohorts[name].fit, **same} for name in sorted(cohorts)]
+    return replace(
+        found,
+        cohort_protein_hotspots=joined("protein_hotspots"),
+        cohort_hotspots=joined("hotspots"),
+        fits=pd.DataFrame(fits),
+    )
+
+
+def _describe_fit(calls: Calls, fdr: float) -> dict[str, object]:
     mutability, null = calls.background.mutability, calls.null
     prior = calls.ranking.prior
     weights = dict(zip(WEIGHTS, prior.weights, strict=False))
     sequenced = calls.background.rate > 0
     return {
-        "mutation_set": name,
-        "cohort": cohort,
         "mutations": len(calls.mutations.rows),
         "proteins": sequenced.sum(),
         "proteins_with_bases": (sequenced & mutability.proteome.heptamers.known).sum(),
@@ -101,7 +127,7 @@ def _describe_fit(
         "phi": null.phi,
         "patients_needed": fewest_callable(calls.background, null, fdr) or None,
         "fault": null.fault,
-        "flags_checked": checked,
+        "flags_checked": "",
         "intercept": prior.intercept,
         **{f"weight_{name}": weights.get(name, np.nan) for name in WEIGHTS},
     }

@@ -74,7 +74,7 @@ def every_column(
     proteome = background.proteome
     size, at = proteome.by_domain.lengths.sum(), tested.index.to_numpy()
     which, column = proteome.columns_of(residues.index.to_numpy())
-    expected, squares = _summed(np.arange(size), background, null)
+    expected, squares = _summed(slice(None), background, null)
     table = {
         "count": sums(column, residues["count"].to_numpy()[which], size).astype(np.int64),
         "expected": expected,
@@ -91,11 +91,9 @@ def every_column(
     return columns.assign(p_value=np.exp(_log_p(columns, null)))
 
 
-def _summed(columns: Ints, background: Background, null: Null) -> tuple[Floats, Floats]:
-    """The expected counts of each column's residues, summed, and their squares."""
-    column, residue = background.proteome.members_of(columns)
-    each = null.s * background.expected(residue)
-    return sums(column, each, len(columns)), sums(column, each * each, len(columns))
+def _summed(columns: Ints | slice, background: Background, null: Null) -> tuple[Floats, Floats]:
+    expected, squares = background.in_columns(columns)
+    return null.s * expected, null.s**2 * squares
 
 
 def _column_nulls(members: pd.DataFrame, background: Background, null: Null) -> pd.DataFrame:

@@ -56,6 +56,11 @@ class Coverage:
         """That of some rows of `patients`, such as a cohort's."""
         return Coverage(self.patients[chosen], self.assays)
 
+    @cached_property
+    def cohort_sizes(self) -> pd.Series:
+        """The rows of `patients`, by cohort."""
+        return self.patients["cohort"].value_counts()
+
     def sequenced(self, proteins: Ints) -> Ints:
         """For each of these proteins, the patients in whom it was sequenced."""
         return self._patients_with(self.assays)[proteins]

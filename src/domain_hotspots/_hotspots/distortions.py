@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.flags import NOISY, ONE_CHANGE
-from domain_hotspots._hotspots.null import FALLBACK, FEWEST_TO_FIT
+from domain_hotspots._hotspots.null import FALLBACK, FEWEST_TO_FIT, Null
 from domain_hotspots._hotspots.residues import FEWEST_PATIENTS, LARGEST_LFDR
 from domain_hotspots._hotspots.tables import Calls
 from domain_hotspots._io.tables import show_names
@@ -22,19 +22,18 @@ _GERMLINE_FLAGS = f"{NOISY}|in_normal|in_population"
 _PLAIN = 0.001
 
 
-def warn_of_fits(calls: Calls, control: Calls, within: dict[str, Calls]) -> None:
+def warn_of_fits(run: Null, control: Null, cohorts: dict[str, Null]) -> None:
     small = f"fewer than {FEWEST_TO_FIT} mutated residues"
     fallback = f"a cautious null was assumed (theta {FALLBACK.theta:g}, phi {FALLBACK.phi:g})"
-    if calls.null is FALLBACK:
+    if run == FALLBACK:
         logger.warning("The run has %s, which is too few to fit, so %s.", small, fallback)
-    elif calls.null.fault:
-        logger.warning("The null may not suit these mutations: %s.", calls.null.fault)
-    if control.null.fault and control.null is not FALLBACK:
-        logger.warning("The null may not suit the silent control: %s.", control.null.fault)
-    others = {name: own.null for name, own in within.items() if own is not calls}
-    if few := [name for name, null in others.items() if null is FALLBACK]:
+    elif run.fault:
+        logger.warning("The null may not suit these mutations: %s.", run.fault)
+    if control.fault and control != FALLBACK:
+        logger.warning("The null may not suit the silent control: %s.", control.fault)
+    if few := [name for name, null in cohorts.items() if null == FALLBACK]:
         logger.warning("Within %s, with %s, %s.", show_names(few, 3), small, fallback)
-    if poor := [name for name, null in others.items() if null.fault and name not in few]:
+    if poor := [name for name, null in cohorts.items() if null.fault and name not in few]:
         logger.warning("The null may not suit %s: see fits.tsv.", show_names(poor, 3))
 
 
@@ -72,9 +71,9 @@ def warn_of_dominant_patient(calls: Calls) -> None:
         )
 
 
-def warn_of_germline(catalogues: dict[str, pd.DataFrame]) -> None:
-    """`catalogues` are the cohorts' called residues."""
-    leaked = {name: like_germline(own) for name, own in catalogues.items()}
+def warn_of_germline(catalogues: dict[str, pd.DataFrame | None]) -> None:
+    """`catalogues` are the cohorts' called residues, if they have any."""
+    leaked = {name: like_germline(own) for name, own in catalogues.items() if own is not None}
     if names := [
         f"{name} ({own.sum()} of {len(own)})" for name, own in leaked.items() if own.any()
     ]:

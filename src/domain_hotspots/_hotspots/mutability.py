@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from domain_hotspots._hotspots.exposure import Exposure
 from domain_hotspots._hotspots.proteome import HEPTAMERS, LETTERS, Proteome
@@ -55,6 +56,14 @@ class Mutability:
         codons = self.proteome.heptamers
         is_known = codons.known[self.proteome.protein[residues]]
         return np.where(is_known, self.by_heptamer[codons.of_residue[residues]], found)
+
+    def in_columns(self, columns: Ints | slice) -> sparse.csr_array:
+        """A row for each domain column, with each residue's at its protein. Entries may repeat."""
+        values = self.by_tripeptide
+        if self.by_heptamer is not None:
+            values = np.append(values, self.by_heptamer)
+        own = self.proteome.member_contexts(self.by_heptamer is not None)[columns]
+        return sparse.csr_array((values[own.data], own.indices, own.indptr), own.shape)
 
     @cached_property
     def per_protein(self) -> Floats:

@@ -71,7 +71,7 @@ def fit_null(background: Background, mutated: Ints, counts: Ints) -> Null:
     kept = is_quiet[background.proteome.protein[mutated]]
     if null.phi <= FALLBACK.phi or kept.all() or kept.sum() < FEWEST_TO_FIT:
         return null
-    sample = background.within(is_quiet).sample()
+    sample = background.scaled(is_quiet).sample()
     quiet = fit_truncated(*sample, background.expected(mutated[kept]), counts[kept])
     return null if quiet.phi >= null.phi else replace(quiet, phi=max(quiet.phi, FALLBACK.phi))
 

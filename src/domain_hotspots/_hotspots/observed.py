@@ -1,9 +1,9 @@
 """What was observed in some patients, in the form that the caller's steps take."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.burden import truncations
@@ -55,21 +55,19 @@ class Observed:
     def mutation_set(self, classes: Sequence[str]) -> MutationSet:
         return MutationSet.of(classes, self.rows, self.assays, self.proteome)
 
-    def cohorts(self) -> Iterator[tuple[str, "Observed"]]:
-        rows, truncated, patients = (
-            table.groupby("cohort", observed=True).indices
-            for table in (self.rows, self.truncated, self.coverage.patients)
+    @cached_property
+    def cohorts(self) -> list[str]:
+        """Those that have a row, the largest first."""
+        sizes = self.rows["cohort"].value_counts()
+        return list(map(str, sizes.index[sizes > 0]))
+
+    def within(self, cohort: str) -> "Observed":
+        return replace(
+            self,
+            rows=self.rows[self.rows["cohort"] == cohort],
+            truncated=self.truncated[self.truncated["cohort"] == cohort],
+            coverage=self.coverage.within(self.coverage.patients["cohort"] == cohort),
         )
-        for name, own in rows.items():
-            cohort = replace(
-                self,
-                rows=self.rows.take(np.asarray(own)),
-                truncated=self.truncated.take(np.asarray(truncated.get(name, []), np.int64)),
-                coverage=replace(
-                    self.coverage, patients=self.coverage.patients.take(np.asarray(patients[name]))
-                ),
-            )
-            yield str(name), cohort
 
 
 def _name_genes(mutations: pd.DataFrame, proteome: Proteome) -> pd.Series:

@@ -59,6 +59,33 @@ class Proteome(FlatReference):
         context, known = self.stored("heptamers", self._number_heptamers)
         return Contexts(context, self.by_protein, known, HEPTAMERS)
 
+    def member_contexts(self, by_bases: bool) -> sparse.csr_array:
+        """A row for each domain column, with the tripeptide of each residue at its protein.
+
+        `by_bases` puts a known heptamer in its place, numbered on from the last tripeptide.
+        """
+        return self._member_heptamers if by_bases else self._member_tripeptides
+
+    @cached_property
+    def _member_tripeptides(self) -> sparse.csr_array:
+        def build() -> Arrays:
+            residues = self.members.indices
+            return self.tripeptides.of_residue[residues], self.protein[residues]
+
+        shape = self.members.shape[0], len(self.proteins)
+        return sparse.csr_array((*self.stored("members", build), self.members.indptr), shape)
+
+    @cached_property
+    def _member_heptamers(self) -> sparse.csr_array:
+        members, codons = self._member_tripeptides, self.heptamers
+
+        def build() -> Arrays:
+            numbers = codons.of_residue[self.members.indices] + LETTERS**3
+            return [np.where(codons.known[members.indices], numbers, members.data)]
+
+        [numbers] = self.stored("codons", build)
+        return sparse.csr_array((numbers, members.indices, members.indptr), members.shape)
+
     def copies(self, proteins: Bools) -> Ints:
         """For each domain, how often these proteins fill its fullest column."""
         if (key := proteins.tobytes()) not in self._copies:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from domain_hotspots._hotspots.proteome import LETTER_NUMBERS, LETTERS, Proteome
-from domain_hotspots._stats.arrays import Floats, Ints, Ragged, distinct, ranges
+from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches, distinct, ranges
 
 # Identity is the share of equal amino acids within this reach on either side: 31 residues.
 _REACH = 15
@@ -116,10 +116,13 @@ def _index_words(letters: Ints) -> tuple[Ints, Ints]:
 def _conserved_tenths(proteome: Proteome) -> Ints:
     """Two more residues are imagined in each column, so that a small family counts for less."""
     members, tenths = proteome.members, np.zeros(len(proteome.letters), np.uint8)
-    columns = Ragged(np.diff(members.indptr))
-    kind = columns.rows() * LETTERS + LETTER_NUMBERS[proteome.letters[members.indices]]
-    alike = np.bincount(kind).astype(np.float32)[kind] - 1
-    tenths[members.indices] = np.rint(10 * alike / columns.spread(columns.lengths + 1))
+    sizes = np.diff(members.indptr)
+    for batch in batches(sizes, _AT_ONCE):
+        columns = Ragged(sizes[batch])
+        residues = members.indices[members.indptr[batch.start] : members.indptr[batch.stop]]
+        kind = columns.rows() * LETTERS + LETTER_NUMBERS[proteome.letters[residues]]
+        alike = (np.bincount(kind)[kind] - 1).astype(np.float32)
+        tenths[residues] = np.rint(10 * alike / columns.spread(columns.lengths + 1))
     return tenths
 
 

@@ -61,6 +61,10 @@ class Fit(NamedTuple):
     expected: Floats
     """The null's mean at each mutated residue."""
 
+    @classmethod
+    def of(cls, mutations: MutationSet, background: Background, null: Null) -> "Fit":
+        return cls(mutations, background, null, null.s * background.expected(mutations.mutated))
+
 
 @dataclass(frozen=True)
 class Borrowing:

@@ -13,7 +13,7 @@ from domain_hotspots._hotspots.columns import call_columns
 from domain_hotspots._hotspots.flags import NOISY, OF_SINGLE, Flags, Inspected, Standard, join_flags
 from domain_hotspots._hotspots.mutability import fit_mutability
 from domain_hotspots._hotspots.mutations import MutationSet
-from domain_hotspots._hotspots.null import TYPICAL, fit_null
+from domain_hotspots._hotspots.null import TYPICAL, Null, fit_null
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.residues import (
@@ -38,6 +38,8 @@ _SWAMPED = (
     "Look for samples that are there several times, or germline variants"
 )
 
+Model = tuple[Background, Null]
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -52,20 +54,17 @@ class Fitted:
         own, other = observed.mutation_sets()
         return cls(observed, fit(own, other, observed.proteome), fit(other, own, observed.proteome))
 
-    def within(self, cohort: Observed) -> "Fitted":
-        """One of its cohorts. The whole run's silent mutations still predict the burden."""
-        if len(cohort.coverage.patients) >= FEWEST_FOR_OWN_FIT:
-            return Fitted(cohort, fit(*cohort.mutation_sets(), cohort.proteome), self.silent)
-        own, (whole, background, null, _) = cohort.mutation_set(cohort.classes), self.counted
-        share = own.exposure.per_protein / np.maximum(
-            whole.exposure.per_protein, np.finfo(float).tiny
-        )
-        scaled = Background(
-            background.mutability, share * background.rate, share * background.total
-        )
-        return Fitted(
-            cohort, Fit(own, scaled, null, null.s * scaled.expected(own.mutated)), self.silent
-        )
+    def within(self, cohort: Observed, model: Model | None) -> "Fitted":
+        """One of its cohorts, with the `model` that `fit_cohort` gave.
+
+        The whole run's silent mutations still predict the burden.
+        """
+        own = cohort.mutation_set(cohort.classes)
+        if model is None:
+            whole, background, null, _ = self.counted
+            exposure = np.maximum(whole.exposure.per_protein, np.finfo(float).tiny)
+            model = background.scaled(own.exposure.per_protein / exposure), null
+        return Fitted(cohort, Fit.of(own, *model), self.silent)
 
     def call(self, borrowing: Borrowing, fdr: float) -> Calls:
         """With an atlas, the calls also say which of them would be made without it."""
@@ -153,6 +152,13 @@ class Fitted:
         return Calls(mutations, background, null, residues, columns, ranking, flags, self.observed)
 
 
+def fit_cohort(observed: Observed, name: str) -> Model | None:
+    """The background and the null of one cohort, if it is large enough to have its own."""
+    if observed.coverage.cohort_sizes[name] < FEWEST_FOR_OWN_FIT:
+        return None
+    return fit(*observed.within(name).mutation_sets(), observed.proteome)[1:3]
+
+
 def fit(own: MutationSet, other: MutationSet, proteome: Proteome) -> Fit:
     """The background and the null of the set `own`. The `other` helps to fit base changes."""
     helps = len(other.rows) and not set(own.classes) & set(other.classes)
@@ -164,4 +170,4 @@ def fit(own: MutationSet, other: MutationSet, proteome: Proteome) -> Fit:
         if np.allclose(again.rate, background.rate, rtol=_SETTLED, atol=0):
             break
         background, null = again, fit_null(again, own.mutated, own.counts)
-    return Fit(own, background, null, null.s * background.expected(own.mutated))
+    return Fit.of(own, background, null)

@@ -122,6 +122,7 @@ class Calls:
         both = pd.concat([self._members[COLUMN], filled[COLUMN]])
         return both[~both.index.duplicated()]
 
+    @cached_property
     def hotspots(self) -> pd.DataFrame:
         called, members = self._called_columns, self._members
         names = members["gene"] + " " + members["ref_aa"] + members["residue"].astype("str")

@@ -95,10 +95,7 @@ class FlatReference:
 
     def members_of(self, columns: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `columns` and a residue that fills it."""
-        starts, residues = self._links[:2]
-        if len(columns) == len(starts) - 1 and (np.diff(columns) == 1).all():  # Nothing to pick.
-            return columns.repeat(np.diff(starts)), residues.astype(np.int64)
-        return _pairs(starts, residues, columns)
+        return _pairs(self._links[0], self._links[1], columns)
 
     @cached_property
     def members(self) -> sparse.csr_array:

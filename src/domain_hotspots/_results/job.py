@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from domain_hotspots._hotspots.caller import call_observed
 from domain_hotspots._hotspots.matrix import PatientMatrix, as_spans, list_spans
@@ -25,6 +26,7 @@ def write_hotspots(
     mutations: StrPath,
     reference: Sequence[StrPath],
     atlas: StrPath | None = None,
+    cores: int = 1,
     **exons: Any,
 ) -> None:
     """`outputs` are by their tables' names. `exons` are as for `Assemblies`."""
@@ -33,7 +35,8 @@ def write_hotspots(
     observed = Observed.of(read_mutations(mutations), classes, proteome)
     # An atlas that may not be used has no residues.
     prior = pd.read_parquet(atlas) if atlas else pd.DataFrame()
-    found = call_observed(observed, fdr, prior if len(prior) else None)
+    with threadpool_limits(1):  # Or the last digits would depend on the cores.
+        found = call_observed(observed, fdr, prior if len(prior) else None, cores)
     coverage = observed.coverage
     del observed
 

@@ -93,9 +93,9 @@ def is_among(ordered: Ints, few: Ints) -> Bools:
     return found
 
 
-def batches(lengths: Ints) -> Iterator[slice]:
+def batches(lengths: Ints, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
     """Split rows of these lengths into runs that are quick to work on together."""
-    _, firsts = np.unique(np.cumsum(lengths) // _CELLS_AT_ONCE, return_index=True)
+    firsts = np.flatnonzero(np.diff(np.cumsum(lengths) // cells, prepend=-1))
     return (slice(first, last) for first, last in pairwise([*firsts, len(lengths)]))
 
 

@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import betainc, gammaln
 
-from domain_hotspots._stats.arrays import Floats, Ints, Ragged, distinct
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches, distinct, ranges
 from domain_hotspots._stats.gp import gp_logpmf, gp_logsf
 
 
@@ -27,18 +27,19 @@ def nb_logpmf(count: Ints | int, mean: Floats, phi: Floats | float) -> Floats:
 
 def gamma_gp_logpmf(count: Ints, mean: Floats, theta: float, phi: Floats | float) -> Floats:
     """log P(X = count)."""
-    founders, phi = mean * (1 - theta), np.broadcast_to(phi, mean.shape)
+    founders = mean * (1 - theta)
     result = _over_founders(count, founders, phi, lambda n, k: gp_logpmf(k - n, n * theta, theta))
     return np.where(count > 0, result, nb_logpmf(0, founders, phi))
 
 
 def gamma_gp_logtail(count: Ints, mean: Floats, theta: float, phi: Floats | float) -> Floats:
     """log P(X >= count), which is the count's p-value."""
-    founders, phi = mean * (1 - theta), np.broadcast_to(phi, mean.shape)
+    founders = mean * (1 - theta)
     # Most counts are 1, which any founder reaches.
     result, one, many = np.zeros(len(count)), count == 1, count > 1
-    result[one] = np.log(-np.expm1(-np.log1p(founders[one] * phi[one]) / phi[one]))
-    count, founders, phi = count[many], founders[many], phi[many]
+    own = _at(phi, one)
+    result[one] = np.log(-np.expm1(-np.log1p(founders[one] * own) / own))
+    count, founders, phi = count[many], founders[many], _at(phi, many)
     few = _over_founders(count, founders, phi, lambda n, k: gp_logsf(k - n - 1, n * theta, theta))
     with np.errstate(divide="ignore"):
         more = np.log(betainc(count + 1, 1 / phi, founders * phi / (1 + founders * phi)))
@@ -57,16 +58,24 @@ def gamma_gp_table(largest: int, mean: Floats, theta: float, phi: Floats | float
 
 
 def _over_founders(
-    count: Ints, mean: Floats, phi: Floats, log_chance: Callable[[Ints, Ints], Floats]
+    count: Ints, mean: Floats, phi: Floats | float, log_chance: Callable[[Ints, Ints], Floats]
 ) -> Floats:
     """log of the sum of P(n founders) exp(log_chance(n, count)), for n from 1 to the count."""
-    result = np.full(len(count), -np.inf)
-    counts = Ragged(distinct(count[count > 0]))
-    if not len(counts.lengths):
+    result, counted = np.full(len(count), -np.inf), np.flatnonzero(count)
+    if not len(counted):
         return result
+    counts = Ragged(distinct(count[counted]))
     chances = log_chance(counts.columns() + 1, counts.spread(counts.lengths))
-    for k, start in zip(counts.lengths, counts.starts, strict=True):
-        own, n = np.flatnonzero(count == k), np.arange(1, k + 1)
-        terms = nb_logpmf(n, mean[own, None], phi[own, None]) + chances[start : start + k]
-        result[own] = np.logaddexp.reduce(terms, axis=1)
+    for batch in batches(count[counted]):
+        rows = counted[batch]
+        terms = Ragged(count[rows])
+        n, own = terms.columns() + 1, terms.spread(rows)
+        first = counts.starts[np.searchsorted(counts.lengths, terms.lengths)]
+        each = nb_logpmf(n, mean[own], _at(phi, own)) + chances[ranges(first, terms.lengths)]
+        result[rows] = np.logaddexp.reduceat(each, terms.starts)
     return result
+
+
+def _at(phi: Floats | float, where: Ints | Bools) -> Floats | float:
+    """One phi for all stays one number, which spares a gamma function for each."""
+    return phi[where] if isinstance(phi, np.ndarray) else phi

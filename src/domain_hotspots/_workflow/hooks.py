@@ -20,12 +20,13 @@ from typing import Any
 
 from snakemake.exceptions import WorkflowError
 
+from domain_hotspots._cores import CAN_FORK
 from domain_hotspots._errors import UserError
 from domain_hotspots._inputs.rules import first_imports, script_fingerprint
 from domain_hotspots._workflow.ledger import Step
 from domain_hotspots._workflow.lock import locked, refuse_stray_jobs, unlock
 from domain_hotspots._workflow.update import Update
-from domain_hotspots._workflow.worker import CAN_FORK, Worker
+from domain_hotspots._workflow.worker import Worker
 
 _WORKFLOW_NAMES = ("execute", "unlock", "_build_dag", "dag", "dryrun", "touch")
 _DAG_NAMES = (

@@ -20,8 +20,6 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-# The libraries of macOS cannot be used after a fork.
-CAN_FORK = sys.platform == "linux"
 _PYTHON = sys.executable  # Before it is quoted for Snakemake's shell.
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
 
