@@ -99,8 +99,10 @@ FATES: dict[str, str] = {
     Fate.DUPLICATE: "An earlier row has the same patient and residue",
     Fate.COUNTED: "Counted in a domain column",
 }
-# These say where a row lies, or that it is a repeat. Every other fate rejects it.
-USABLE_FATES = ["counted", "duplicate", "outside_domain", "domain_insertion", "other_class"]
+# A row of a counted class that has a residue: these say where it lies, or that it is a repeat.
+COUNTED_FATES = ["counted", "duplicate", "outside_domain", "domain_insertion"]
+# Every other fate rejects a row.
+USABLE_FATES = [*COUNTED_FATES, "other_class"]
 
 # The cohort of the rows whose fate is NOT_SELECTED.
 NO_COHORT = "(no cohort)"

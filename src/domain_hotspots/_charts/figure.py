@@ -48,9 +48,11 @@ class Charts:
         import dukpy
 
         self._engine = dukpy.JSInterpreter()
-        self._engine.evaljs("const data = JSON.parse(dukpy.data)", data=data)
-        for script in (*SCRIPTS, *scripts):
-            self._engine.evaljs(script.read_text(encoding="utf-8") + ";null")
+        # The engine collects its garbage after each call, which is slow, so calls are kept few.
+        code = (script.read_text(encoding="utf-8") for script in (*SCRIPTS, *scripts))
+        self._engine.evaljs(
+            "\n".join(["const data = JSON.parse(dukpy.data);", *code, "null"]), data=data
+        )
 
     def call(self, function: str, *arguments: Any) -> Any:
         return self._engine.evaljs(f"{function}(...{json.dumps(arguments)})")

@@ -11,7 +11,7 @@ from domain_hotspots._fates import READING_FATES
 from domain_hotspots._hotspots.exposure import Assay, stated_proteins
 from domain_hotspots._hotspots.mutations import UNNAMED_COHORT, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Ints
+from domain_hotspots._stats.arrays import Bools, Ints, distinct_rows
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Coverage:
         patients = rows[[name for name in keys if name in rows]]
         if "fate" in rows:
             patients = patients[~rows["fate"].isin(READING_FATES)]
-        patients = patients.drop_duplicates().reindex(columns=keys).astype("str")
+        patients = distinct_rows(patients).reindex(columns=keys).astype("str")
         patients = patients.fillna({"cohort": UNNAMED_COHORT, "panel": ""}).dropna()
         found = {(assay.cohort, assay.panel): assay.proteins for assay in assays.values()}
         patients = patients[patients["cohort"].isin([cohort for cohort, _ in found])]

@@ -8,9 +8,8 @@ import pandas as pd
 from domain_hotspots._errors import UserError
 from domain_hotspots._hotspots.proteome import Contexts, Proteome
 from domain_hotspots._mapping.inferred_panels import crowd_into_few, inferred_name
-from domain_hotspots._stats.arrays import Bools, Floats, Ints
-
-EXOME = "exome"
+from domain_hotspots._patients.names import EXOME
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, codes, distinct
 
 
 @dataclass(frozen=True)
@@ -41,13 +40,15 @@ def find_assays(mutations: pd.DataFrame, proteome: Proteome) -> tuple[Ints, dict
     """A number for each mutation's assay, and the assays by their numbers."""
     # By name, so that sums over assays are rounded alike however the table was read.
     given = (mutations[name].astype("category").cat for name in ("cohort", "panel"))
-    keys = [key.reorder_categories(key.categories.sort_values()) for key in given]
-    groups = mutations.groupby(keys, observed=True, dropna=False)
-    number, residues = np.asarray(groups.ngroup(), np.int64), mutations["residue_index"].to_numpy()
+    cohorts, panels = (key.reorder_categories(key.categories.sort_values()) for key in given)
+    span = np.int32(len(panels.cat.categories) + 1)  # The rows with no panel come last.
+    kind = codes(cohorts) * span + codes(panels) % span
+    number = (np.cumsum(np.bincount(kind) > 0, dtype=np.int32) - 1)[kind]
+    residues = mutations["residue_index"].to_numpy()
     assays, listed = {}, set(proteome.panels["panel"].unique())
     for n, rows in enumerate(pd.Series(number).groupby(number).indices.values()):
-        cohort, panel = mutations[["cohort", "panel"]].iloc[rows[0]]
-        mutated = pd.unique(residues[rows])
+        cohort, panel = (mutations[name].iloc[rows[0]] for name in ("cohort", "panel"))
+        mutated = distinct(residues[rows])
         hit = np.bincount(proteome.protein[mutated], minlength=len(proteome.proteins)) > 0
         if pd.notna(panel):
             # A mutation proves that its gene was sequenced.
@@ -66,7 +67,7 @@ def measure_exposure(
     mutations: pd.DataFrame, assays: dict[int, Assay], proteome: Proteome
 ) -> Exposure:
     lengths, parts = proteome.by_protein.lengths, []
-    pairs = pd.unique(
+    pairs = distinct(
         mutations["residue_index"].to_numpy() * len(assays) + mutations["assay"].to_numpy()
     )
     for number, mutated in zip(*np.unique_counts(pairs % max(len(assays), 1)), strict=True):

@@ -16,7 +16,17 @@ from scipy.special import bdtrc
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.repeats import is_repetitive
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, is_among, sums
+from domain_hotspots._stats.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Ragged,
+    codes,
+    is_among,
+    repeats,
+    sums,
+    tally,
+)
 
 # A pattern is suspect only if chance would give it less often than this.
 _SURPRISE = 0.01
@@ -51,8 +61,8 @@ class Standard:
 
     @cached_property
     def noisy_cohorts(self) -> list[str]:
-        repeats = pd.Series(self.silent_repeats[self.silent.which])
-        by_cohort = repeats.groupby(self.silent.rows["cohort"])
+        is_repeat = pd.Series(self.silent_repeats[self.silent.which])
+        by_cohort = is_repeat.groupby(self.silent.rows["cohort"])
         is_noisy = (by_cohort.mean() >= _NOISY_SHARE) & (by_cohort.sum() >= _NOISY_MUTATIONS)
         return is_noisy.index[is_noisy].tolist()
 
@@ -79,21 +89,29 @@ class Inspected:
         return self.chosen[self.mutations.which]
 
     @cached_property
-    def rows(self) -> pd.DataFrame:
-        rows = self.mutations.rows[self.is_theirs]
-        return rows.assign(inspected=np.searchsorted(self.residues, rows["residue_index"]))
+    def which(self) -> Ints:
+        """For each of those rows, the place of its residue among `residues`."""
+        return (np.cumsum(self.chosen) - 1)[self.mutations.which[self.is_theirs]]
+
+    def column(self, name: str) -> pd.Series:
+        """Of their rows."""
+        return self.mutations.rows[name][self.is_theirs]
 
     def total(self, per_row: pd.Series | np.ndarray) -> Floats:
-        return sums(self.rows["inspected"].to_numpy(), np.asarray(per_row), len(self.residues))
+        return sums(self.which, np.asarray(per_row), len(self.residues))
 
-    def median(self, name: str) -> Floats:
-        return self.rows.groupby("inspected")[name].median().to_numpy()
+    def median(self, per_row: pd.Series | np.ndarray, wanted: Bools) -> Floats:
+        """It is missing at the residues that are not `wanted`."""
+        own = wanted[self.which]
+        medians = pd.Series(np.asarray(per_row)[own]).groupby(self.which[own]).median()
+        return medians.reindex(range(len(wanted))).to_numpy()
 
     @cached_property
     def commonest_change(self) -> Ints:
         """The patients who have it."""
-        sizes = self.rows.groupby(["inspected", "alt_aa"], observed=True, dropna=False).size()
-        return sizes.groupby("inspected").max().to_numpy()
+        changes = self.column("alt_aa").astype("category")
+        keys, sizes = np.unique_counts((self.which << 32) + codes(changes) + 1)
+        return Ragged(np.bincount(keys >> 32)).max(sizes)
 
     @property
     def have_one_change(self) -> Bools:
@@ -116,8 +134,9 @@ def _low_complexity(inspected: Inspected) -> Finding:
 def _in_normal(inspected: Inspected) -> Finding:
     """Each normal is judged by its patient's other mutations, since some normals hold tumour."""
     rows = inspected.mutations.rows
-    depth = rows["normal_depth"].where(rows["normal_alt_reads"].notna()).fillna(0).to_numpy(float)
-    seen = ((rows["normal_alt_reads"] > 0) & (depth > 0)).to_numpy()
+    reads = rows["normal_alt_reads"].to_numpy()
+    depth = np.where(np.isnan(reads), 0, np.nan_to_num(rows.get("normal_depth", 0))).astype(float)
+    seen = (reads > 0) & (depth > 0)
     if not seen.any():
         return Finding(np.zeros(len(inspected.residues), bool))
     patient, typical = rows["patient"].cat.codes.to_numpy(), seen.sum() / depth.sum()
@@ -136,34 +155,33 @@ def _in_normal(inspected: Inspected) -> Finding:
 
 
 def _low_fraction(inspected: Inspected) -> Finding:
-    by_cohort = inspected.mutations.rows.groupby("cohort", observed=True)["tumour_vaf"]
-    typical = by_cohort.transform("median")[inspected.is_theirs]
-    low = inspected.total(inspected.rows["tumour_vaf"] < _LOW_FRACTION * typical)
+    rows, own = inspected.mutations.rows, inspected.column("tumour_vaf")
+    medians = rows.groupby("cohort", observed=False)["tumour_vaf"].median().to_numpy()
+    typical = medians[codes(inspected.column("cohort"))]
+    is_low = inspected.total(own < _LOW_FRACTION * typical) > inspected.counts / 2
     return Finding(
-        (low > inspected.counts / 2) & inspected.have_one_change,
+        is_low & inspected.have_one_change,
         "it is in {:.0%} of the tumours' reads, against {:.0%} for other mutations, and " + _SAME,
-        (
-            inspected.median("tumour_vaf"),
-            typical.groupby(inspected.rows["inspected"]).median().to_numpy(),
-        ),
+        (inspected.median(own, is_low), inspected.median(typical, is_low)),
     )
 
 
 def _in_population(inspected: Inspected) -> Finding:
-    common = inspected.total(inspected.rows["population_af"] >= _COMMON)
+    frequency = inspected.column("population_af")
+    is_common = inspected.total(frequency >= _COMMON) > inspected.counts / 2
     words = "its allele has a frequency of {:.2%} in the population"
-    return Finding(common > inspected.counts / 2, words, (inspected.median("population_af"),))
+    return Finding(is_common, words, (inspected.median(frequency, is_common),))
 
 
 def _noisy_cohort(inspected: Inspected) -> Finding:
     """Silent changes show how often, and in how many patients, a cohort's artefacts recur."""
-    standard, rows = inspected.standard, inspected.rows
+    standard, cohorts = inspected.standard, inspected.column("cohort")
     # A silent residue is judged as if it were counted, and so is no witness against itself.
     moved = int(inspected.mutations is standard.silent)
-    explained = np.zeros(len(rows), bool)
+    explained = np.zeros(len(cohorts), bool)
     for cohort in standard.noisy_cohorts:
-        own = (rows["cohort"] == cohort).to_numpy()
-        _, _, which, counts = np.unique_all(rows["inspected"].to_numpy()[own])
+        own = (cohorts == cohort).to_numpy()
+        _, which, counts = tally(inspected.which[own])
         counted, of_counted = _reaching(counts, standard.counted, cohort)
         silent, of_silent = _reaching(counts, standard.silent, cohort)
         counted, silent = counted + moved, silent - moved
@@ -184,10 +202,10 @@ def _reaching(counts: Ints, mutations: MutationSet, cohort: str) -> tuple[Ints, 
 def _silent_nearby(inspected: Inspected) -> Finding:
     """Misaligned reads give several silent repeats. One alone may alter splicing."""
     standard = inspected.standard
-    repeats = standard.silent.mutated[standard.silent_repeats]
+    places = standard.silent.mutated[standard.silent_repeats]
     first, last = standard.proteome.span(inspected.residues, _NEARBY)
-    near = np.searchsorted(repeats, last, "right") - np.searchsorted(repeats, first)
-    near -= is_among(inspected.residues, repeats)
+    near = np.searchsorted(places, last, "right") - np.searchsorted(places, first)
+    near -= is_among(inspected.residues, places)
     words = f"{{}} silent changes recur within {_NEARBY} residues, and {_SAME}"
     return Finding((near >= 2) & inspected.have_one_change, words, (near,))
 
@@ -197,15 +215,15 @@ def _one_centre(inspected: Inspected) -> Finding:
     rows = inspected.mutations.rows
     if rows["center"].nunique() < 2:
         return Finding(np.zeros(len(inspected.residues), bool))
-    of_centre, of_cohort = (
-        rows.groupby(keys, observed=True, dropna=False)["residue"].transform("size")
-        for keys in (["cohort", "center"], ["cohort"])
-    )
-    chance = np.exp(inspected.total(np.log(of_centre / of_cohort)[inspected.is_theirs]))
-    centres = inspected.rows.groupby("inspected")["center"]
-    is_confined = (centres.nunique() == 1) & (centres.count() == inspected.counts)
+    cohort, centre = codes(rows["cohort"]), codes(rows["center"]) + np.int32(1)
+    pair = cohort * (centre.max() + 1) + centre
+    own = (np.bincount(key)[key[inspected.is_theirs]] for key in (pair, cohort))
+    chance = np.exp(inspected.total(np.log(np.divide(*own))))
+    centre, of_residue = centre[inspected.is_theirs], np.zeros(len(inspected.residues), np.int32)
+    of_residue[inspected.which] = centre
+    is_confined = (inspected.total(centre != of_residue[inspected.which]) == 0) & (of_residue > 0)
     return Finding(
-        is_confined.to_numpy() & (chance < _SURPRISE) & inspected.have_one_change,
+        is_confined & (chance < _SURPRISE) & inspected.have_one_change,
         "one centre reports all of it, which has a chance of {:.1g}, and " + _SAME,
         (chance,),
     )
@@ -263,15 +281,18 @@ class Flags:
 
     @classmethod
     def find(cls, inspected: Inspected, names: Iterable[str] = FLAGS) -> "Flags":
-        names = names if len(inspected.residues) else ()
+        present = {"", "silent", *inspected.mutations.rows.columns}
+        names = [name for name in names if len(inspected.residues) and FLAGS[name].needs in present]
         return cls(inspected, {name: FLAGS[name].test(inspected) for name in names})
 
     def names(self) -> pd.Series:
         """The flags of each flagged residue, joined by semicolons."""
-        flags = pd.Series("", self.inspected.residues, "str")
-        for name, finding in self.findings.items():
-            flags += np.where(finding.raised, f"{name};", "")
-        return flags[flags != ""].str.rstrip(";")
+        raised = np.zeros(len(self.inspected.residues), np.int64)
+        for bit, finding in enumerate(self.findings.values()):
+            raised += finding.raised << bit
+        kinds, which, _ = tally(raised[raised > 0])
+        names = [";".join(n for bit, n in enumerate(self.findings) if k >> bit & 1) for k in kinds]
+        return pd.Series(pd.array(names, "str").take(which), self.inspected.residues[raised > 0])
 
     def evidence(self, residue: int, flags: str) -> str:
         """These flags of one residue, each with its numbers."""
@@ -289,8 +310,9 @@ class Flags:
         inspected = self.inspected
         if NOISY not in self.findings:
             return pd.Series([], np.zeros(0, np.int64), np.int64)
-        rows = inspected.rows[["inspected", "cohort"]]
-        again = rows["cohort"].isin(inspected.standard.noisy_cohorts) & rows.duplicated()
+        cohorts = inspected.column("cohort")
+        again = cohorts.isin(inspected.standard.noisy_cohorts).to_numpy(copy=True)
+        again[again] = repeats(inspected.which[again], codes(cohorts)[again])
         counts = pd.Series(inspected.total(~again).astype(np.int64), inspected.residues)
         return counts[self.findings[NOISY].raised]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._hotspots.flags import FLAGS, NOISY, Finding, Flags, Inspected
+from domain_hotspots._hotspots.flags import NOISY, Finding, Flags, Inspected
 from domain_hotspots._hotspots.indel_null import FEWEST_PATIENTS, Regions, judge_regions
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.tables import LEAST_P, Calls, listed
@@ -75,7 +75,7 @@ def _flag(regions: Regions, hotspots: Ints, calls: Calls) -> Flags:
     inspected = Inspected(as_residues, chosen, calls.flags.inspected.standard)
     if not chosen.any():
         return Flags(inspected, {})
-    found = {name: FLAGS[name].test(inspected) for name in _OF_ROWS}
+    found = Flags.find(inspected, _OF_ROWS).findings
     # A noisy cohort's artefacts repeat themselves exactly, and do not seek out drivers' proteins.
     in_driver = np.isin(table["protein"][chosen], regions.proteome.protein[hotspots])
     is_explained = found[NOISY].raised & inspected.have_one_change & ~in_driver

@@ -17,7 +17,7 @@ from domain_hotspots._hotspots.mutability import Evidence, Mutability
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._stats.arrays import Bools, Ints, Ragged, codes, find, ranges, repeats
+from domain_hotspots._stats.arrays import Bools, Ints, Ragged, codes, find, ranges, repeats, tally
 
 CLASSES = ("missense", "silent", "nonsense", "inframe", "frameshift")
 UNNAMED_COHORT = "cohort"
@@ -35,10 +35,8 @@ _TEXT = [
     "center",
     "route",
 ]
-_NUMBERS = [
-    *("protein_position", "tumour_vaf", "population_af"),
-    *("tumour_depth", "normal_depth", "normal_alt_reads"),
-]
+# Most files lack some of these. Such a column is then left out, and so is the flag that needs it.
+_FOR_FLAGS = ["tumour_vaf", "population_af", "normal_depth", "normal_alt_reads"]
 # For mutability, a residue's mutations weigh at most this many times its cap.
 _TIMES_CAP = 3
 
@@ -72,14 +70,12 @@ class MutationSet:
         # As a rule they lie together, and a slice is no second copy of millions of rows.
         is_run = len(own) and own[-1] - own[0] == len(own) - 1
         rows = mutations.iloc[own[0] : own[-1] + 1] if is_run else mutations.take(own)
-        mutated, which, counts = np.unique(
-            rows["residue_index"].to_numpy(), return_inverse=True, return_counts=True
-        )
+        mutated, which, counts = tally(rows["residue_index"].to_numpy())
         exposure = measure_exposure(rows, assays, proteome)
         caps = _caps(mutated, counts, proteome)
         return cls(classes, rows.reset_index(drop=True), mutated, which, counts, caps, exposure)
 
-    @cached_property
+    @property
     def evidence(self) -> Evidence:
         new = self.rows["alt_aa"].cat
         ascii_codes = np.array([*(ord(aa) % 128 * (len(aa) == 1) for aa in new.categories), 0])
@@ -135,8 +131,11 @@ def read_mutations(path: StrPath) -> pd.DataFrame:
     file = pq.ParquetFile(path, read_dictionary=text)
     # A column at a time, so that the rows are never in memory twice.
     columns = {name: file.read([name])[name].to_pandas() for name in text}
-    for name in present.intersection(["residue", "residue_end", *_NUMBERS]):
-        columns[name] = file.read([name])[name].cast(pa.float32(), safe=False).to_pandas()
+    for name in present.intersection(["residue", "residue_end", "protein_position", *_FOR_FLAGS]):
+        cells = file.read([name])[name]
+        if name not in _FOR_FLAGS or cells.null_count < len(cells):
+            columns[name] = cells.cast(pa.float32(), safe=False).to_pandas()
+    pa.default_memory_pool().release_unused()
     return pd.DataFrame(columns, copy=False)
 
 
@@ -167,7 +166,7 @@ def usable_mutations(
         usable &= ~is_silent | rows["overruled_label"].isna()
     order = np.append(np.flatnonzero(usable & ~is_silent), np.flatnonzero(usable & is_silent))
     changes = len(order) if "silent" in classes else int(np.count_nonzero(usable & ~is_silent))
-    order = order[_is_own_event(_typed(rows, order, proteome, _EVENT, ()), changes)]
+    order = order[_is_own_event(_typed(rows, order, proteome, whole=False), changes)]
     rows = _typed(rows, order, proteome)
     rows["assay"], assays = find_assays(rows, proteome)
     return rows, assays
@@ -179,9 +178,9 @@ def _is_own_event(rows: pd.DataFrame, changes: int) -> Bools:
     tumour = cohort * len(rows["patient"].cat.categories) + patient
     kept = ~repeats(rows["residue_index"], tumour)
     # The two bases may also lie in neighbouring codons.
-    key = (tumour.astype(np.int64) << 32) + rows["residue_index"].to_numpy()
+    key = (rows["residue_index"].to_numpy() << 32) + tumour
     changed, silent = np.sort(key[:changes]), key[changes:]
-    kept[changes:] &= (find(changed, silent - 1) < 0) & (find(changed, silent + 1) < 0)
+    kept[changes:] &= (find(changed, silent - 2**32) < 0) & (find(changed, silent + 2**32) < 0)
     return kept
 
 
@@ -201,18 +200,16 @@ def usable_indels(rows: pd.DataFrame, proteome: Proteome) -> pd.DataFrame:
     return indels.assign(first=first, last=last, change=change)
 
 
-def _typed(
-    rows: pd.DataFrame,
-    order: Ints,
-    proteome: Proteome,
-    text: Sequence[str] = _TEXT,
-    numbers: Sequence[str] = _NUMBERS,
-) -> pd.DataFrame:
-    """These rows, numbered from 0, with the columns that the caller uses and `residue_index`."""
-    rows = rows.reindex(columns=["residue", *text, *numbers]).take(order).reset_index(drop=True)
+def _typed(rows: pd.DataFrame, order: Ints, proteome: Proteome, whole: bool = True) -> pd.DataFrame:
+    """These rows, numbered from 0, with `residue_index`. `whole` gives all that the caller uses."""
+    text = _TEXT if whole else _EVENT
+    numbers = ["protein_position", *rows.columns.intersection(_FOR_FLAGS)] if whole else []
+    names = ["residue", *text, *numbers]
+    rows = rows.filter(names).take(order).reset_index(drop=True).reindex(columns=names)
     if rows["patient"].isna().any():
         raise UserError("Some mutations name no patient. Give one on every row.")
-    if not pd.api.types.is_numeric_dtype(rows["residue"]) or (rows["residue"] % 1).any():
+    residue = rows["residue"]
+    if not pd.api.types.is_numeric_dtype(residue) or (np.floor(residue) != residue).any():
         raise UserError("A residue of the mutations is not a whole number. Write G12 as 12.")
     if rows["cohort"].isna().any():
         rows["cohort"] = rows["cohort"].astype("str").fillna(UNNAMED_COHORT)

@@ -11,7 +11,7 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.exposure import Assay
 from domain_hotspots._hotspots.mutations import MutationSet, usable_indels, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import row_numbers
+from domain_hotspots._stats.arrays import distinct_rows, row_numbers
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ class Observed:
 def _name_genes(mutations: pd.DataFrame, proteome: Proteome) -> pd.Series:
     """Each protein's gene. Where several make it, that is the one with the most mutations."""
     genes = proteome.proteins["gene"].reset_index(drop=True).astype("str")
-    pairs = mutations.groupby(["protein", "symbol"], observed=True).size().reset_index(name="rows")
-    pairs = pairs.astype({"symbol": "str"}).sort_values(["rows", "symbol"], ascending=[False, True])
+    pairs = distinct_rows(mutations[["protein", "symbol"]]).dropna()
+    pairs = pairs.astype({"symbol": "str"}).sort_values(["size", "symbol"], ascending=[False, True])
     pairs = pairs.drop_duplicates("protein")
     genes[row_numbers(pairs["protein"], proteome.accessions)] = pairs["symbol"].array
     return genes

@@ -161,7 +161,7 @@ def fit_cohort(observed: Observed, name: str) -> Model | None:
 
 def fit(own: MutationSet, other: MutationSet, proteome: Proteome) -> Fit:
     """The background and the null of the set `own`. The `other` helps to fit base changes."""
-    helps = len(other.rows) and not set(own.classes) & set(other.classes)
+    helps = len(proteome.coding) and len(other.rows) and not set(own.classes) & set(other.classes)
     mutability = fit_mutability(own.evidence, [other.evidence] if helps else [], proteome)
     background = own.background(mutability, TYPICAL)
     null = fit_null(background, own.mutated, own.counts)

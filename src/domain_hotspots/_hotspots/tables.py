@@ -18,18 +18,20 @@ from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.reasons import give_reasons
 from domain_hotspots._hotspots.residues import CANDIDATE_LFDR, Ranking
-from domain_hotspots._hotspots.support import COLUMN, RESIDUE, SUPPORT
 from domain_hotspots._schemas.catalogues import (
     ATLAS_COLUMNS,
     CANDIDATES,
+    COLUMN_KEY,
     COLUMN_TESTS,
     HOTSPOT_PATIENTS,
     HOTSPOT_RESIDUES,
     HOTSPOTS,
     PROTEIN_HOTSPOTS,
+    RESIDUE_KEY,
     RESIDUES,
+    SUPPORTS,
 )
-from domain_hotspots._stats.arrays import Bools, Ints, distinct, find, is_among
+from domain_hotspots._stats.arrays import Bools, Ints, distinct, find, firsts, group_rows, is_among
 
 _LEADING = 5
 _SHOWN = [
@@ -119,7 +121,7 @@ class Calls:
         """The best called column that each residue fills, or else its first column."""
         which, column = self._proteome.columns_of(residues)
         filled = self._proteome.name_columns(column).set_axis(residues[which])
-        both = pd.concat([self._members[COLUMN], filled[COLUMN]])
+        both = pd.concat([self._members[COLUMN_KEY], filled[COLUMN_KEY]])
         return both[~both.index.duplicated()]
 
     @cached_property
@@ -152,14 +154,14 @@ class Calls:
         """A row for each patient at a called residue, or in a called column."""
         members = self._members[~self._members.index.duplicated()]
         shown = self._shown[self._shown["called"] | self._shown.index.isin(members.index)]
-        residues = shown[["gene", *RESIDUE]].join(members[COLUMN])
+        residues = shown[["gene", *RESIDUE_KEY]].join(members[COLUMN_KEY])
         residues["support"] = self._support[find(self.mutations.mutated, shown.index.to_numpy())]
         residues = residues.fillna({"domain": ""}).astype({"position": "Int64"})
         rows = self._rows[["residue_index", "change", "cohort", "patient", "sample"]]
         table = residues.merge(rows, left_index=True, right_on="residue_index")
         table = table.astype(dict.fromkeys(["cohort", "patient", "sample"], "str"))
         table = table.fillna({"sample": ""}).sort_values(
-            ["gene", *RESIDUE, "cohort", "patient"], ignore_index=True
+            ["gene", *RESIDUE_KEY, "cohort", "patient"], ignore_index=True
         )
         return table[HOTSPOT_PATIENTS.names]
 
@@ -200,7 +202,9 @@ class Calls:
             is_among(mutated, borrowing.homologues.close_to(trusted)),
             is_among(mutated, self._proteome.members_of(supporting)[1]),
         ]
-        return pd.Categorical.from_codes(np.select(kinds, [0, 1, 2], 3), dtype=SUPPORT)
+        return pd.Categorical.from_codes(
+            np.select(kinds, [0, 1, 2], 3), pd.Index(SUPPORTS), ordered=True
+        )
 
     def _gene(self, residue: int) -> str:
         return self.observed.genes.iloc[self._proteome.protein[residue]]
@@ -270,18 +274,15 @@ class Calls:
 def describe_tumours(observed: Observed) -> pd.DataFrame:
     """A row for each cohort and patient. Density is per residue, so panels and exomes compare."""
     mutations, assays, proteome = observed.rows, observed.assays, observed.proteome
-    table = mutations[["cohort", "patient", "assay"]].assign(
-        mutations=mutations["class"].isin(observed.classes),
-        silent=mutations["class"] == "silent",
-        rows=1,
-    )
-    totals = {"mutations": "sum", "silent": "sum", "rows": "sum", "assay": "first"}
-    table = table.groupby(["cohort", "patient"], observed=True, as_index=False).agg(totals)
+    tumour = group_rows(mutations[["cohort", "patient"]])
+    table = mutations[["cohort", "patient", "assay"]].take(firsts(tumour))
+    for name, classes in (("mutations", observed.classes), ("silent", ["silent"])):
+        table[name] = np.bincount(tumour[mutations["class"].isin(classes)], minlength=len(table))
     residues = {n: proteome.by_protein.lengths[own.proteins].sum() for n, own in assays.items()}
-    density = table["rows"] / table["assay"].map(residues).astype(float)
+    density = np.bincount(tumour) / table["assay"].map(residues).astype(float)
     table["hypermutated"] = density > _HYPERMUTATED * density.median()
     table["proteins_covered"] = table["assay"].map({n: a.proteins.sum() for n, a in assays.items()})
-    table = table.drop(columns=["rows", "assay"]).astype({"cohort": "str", "patient": "str"})
+    table = table.drop(columns="assay").astype({"cohort": "str", "patient": "str"})
     return table.sort_values(["cohort", "patient"], ignore_index=True)
 
 

@@ -15,7 +15,7 @@ from domain_hotspots._inputs.validation import suggestion
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.tables import read_records, show_names
 from domain_hotspots._io.text import is_workbook, open_text
-from domain_hotspots._patients.samples import EXOME
+from domain_hotspots._patients.names import EXOME
 from domain_hotspots._reference.genes import Kind, fold_name
 
 logger = logging.getLogger(__name__)

@@ -10,6 +10,8 @@ from pathlib import PurePath
 from domain_hotspots._io.files import StrPath
 
 UNNAMED = "unnamed"
+# The panel of a sample in which every gene was sequenced.
+EXOME = "exome"
 
 # R and spreadsheets turn a barcode's dashes into dots or underscores.
 _TCGA = re.compile(r"(TCGA)[-._]([A-Z0-9]{2})[-._]([A-Z0-9]{4})(?:[-._].*)?", re.IGNORECASE)

@@ -19,6 +19,7 @@ from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.tables import fold, read_records, show_names
 from domain_hotspots._job import INFERRED
 from domain_hotspots._patients.names import (
+    EXOME,
     UNNAMED,
     barcode_patient,
     fold_id,
@@ -33,7 +34,6 @@ from domain_hotspots._patients.names import (
 
 logger = logging.getLogger(__name__)
 
-EXOME = "exome"
 _WHOLE = re.compile(r"w[exg]s|(whole[-_ ]?)?(exome|genome)", re.IGNORECASE)
 _SAMPLE_COLUMNS = ("sample", "sample_id", "tumor_sample_barcode")
 _PATIENT_COLUMNS = ("patient", "patient_id")

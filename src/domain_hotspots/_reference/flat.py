@@ -20,6 +20,8 @@ from domain_hotspots._io.files import StrPath
 from domain_hotspots._reference.stored import Arrays, entry_for, stored
 from domain_hotspots._stats.arrays import Bools, Ints, Ragged, distinct, find, ranges, row_numbers
 
+_ASCII = pd.array(list(map(chr, range(128))), "str")
+
 
 @dataclass(eq=False)
 class FlatReference:
@@ -132,7 +134,7 @@ class FlatReference:
             {
                 "protein": self.accessions.take(protein),
                 "residue": residues - self.by_protein.starts[protein] + 1,
-                "ref_aa": pd.array(list(self.letters[residues].tobytes().decode()), "str"),
+                "ref_aa": _ASCII.take(self.letters[residues]),
             }
         )
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._hotspots.support import COLUMN, RESIDUE
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._results.known import read_known
+from domain_hotspots._schemas.catalogues import COLUMN_KEY, RESIDUE_KEY
 from domain_hotspots._stats.arrays import Ints, row_numbers
 
 logger = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def known_residues(run: Run, path: StrPath) -> Ints | None:
 
 
 def describe_calls(run: Run, known: Ints | None) -> dict[str, Any]:
-    candidates = run.optional("candidates.tsv", *RESIDUE)
+    candidates = run.optional("candidates.tsv", *RESIDUE_KEY)
     catalogues = {
         "residues": _residues(run, run.protein_hotspots),
         "columns": _columns(run),
@@ -80,14 +80,14 @@ def _carriers(run: Run, members: pd.DataFrame) -> pd.DataFrame:
 def _residues(run: Run, table: pd.DataFrame) -> Catalogue:
     members = _members(run, table.index, run.proteome.residue_index(table))
     alone = _numbered(
-        table, RESIDUE, run.optional("cohort_protein_hotspots.tsv", "cohort", *RESIDUE)
+        table, RESIDUE_KEY, run.optional("cohort_protein_hotspots.tsv", "cohort", *RESIDUE_KEY)
     )
     return Catalogue(table, members, _carriers(run, members), alone)
 
 
 def _columns(run: Run) -> Catalogue:
     members = _members(run, *run.proteome.members_of(run.column_index(run.hotspots)))
-    alone = _numbered(run.hotspots, COLUMN, run.cohort_hotspots)
+    alone = _numbered(run.hotspots, COLUMN_KEY, run.cohort_hotspots)
     return Catalogue(run.hotspots, members, _carriers(run, members), alone)
 
 

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple, cast
 
-from domain_hotspots._charts.figure import Charts
+from domain_hotspots._charts.figure import Charts, Figure
 from domain_hotspots._io.files import StrPath
 
 logger = logging.getLogger(__name__)
@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 ASSETS = Path(__file__).with_name("assets")
 # From the run's data to its figures. Neither needs a browser.
 SCRIPTS = [ASSETS / "run.js", ASSETS / "figures.js"]
+_SUFFIXES = (".svg", ".pdf")
 _NAMED = 5
 
 
@@ -60,7 +61,7 @@ def drawing_into(folder: StrPath) -> Iterator[Callable[[dict[str, Any], list[Wan
                 sender.submit(print, *lines, sep="\n", file=stdin, flush=True)
 
             yield draw
-    files = [name + suffix for name in names for suffix in (".svg", ".pdf")]
+    files = [name + suffix for name in names for suffix in _SUFFIXES]
     if missing := [name for name in files if not Path(folder, name).is_file()]:
         logger.info("Drawing the figures gave: %s", said.result())
         logger.warning(
@@ -72,16 +73,14 @@ def drawing_into(folder: StrPath) -> Iterator[Callable[[dict[str, Any], list[Wan
 def _draw_from_stdin(folder: Path) -> None:
     charts = None
     for data, figures in zip(sys.stdin, sys.stdin, strict=True):
-        if charts:
-            charts.call("addData", json.loads(data))
+        more = json.loads(data) if charts else {}
         charts = charts or Charts(data, *SCRIPTS)
-        for name, kind, subject in json.loads(figures):
+        for drawn in charts.call("drawAll", json.loads(figures), more):
             try:
-                figure = charts.draw("figure", kind, subject)
-                figure.save(folder / f"{name}.svg")
-                figure.save(folder / f"{name}.pdf")
+                for suffix in _SUFFIXES:
+                    Figure(drawn["svg"]).save(folder / (drawn["name"] + suffix))
             except Exception as error:
-                print(f"{name}: {error}", file=sys.stderr)
+                print(f"{drawn['name']}: {drawn.get('error', error)}", file=sys.stderr)
 
 
 if __name__ == "__main__":

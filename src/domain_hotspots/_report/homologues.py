@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.relatives import Homologues, identity
-from domain_hotspots._hotspots.support import COLUMN
 from domain_hotspots._report.run import Dataset, Run, dataset
+from domain_hotspots._schemas.catalogues import COLUMN_KEY
 from domain_hotspots._stats.arrays import Ints, distinct
 
 # Enough for the identity of two homologues, and for ten columns with a few insertions.
@@ -18,7 +18,7 @@ _CANDIDATES = 200
 def describe_homologues(run: Run) -> Dataset:
     """A row for each residue. Beyond its protein's ends, its `letters` are full stops."""
     proteome = run.proteome
-    candidates = run.optional("candidates.tsv", *COLUMN).head(_CANDIDATES)
+    candidates = run.optional("candidates.tsv", *COLUMN_KEY).head(_CANDIDATES)
     filling = (run.hotspots, candidates.dropna(subset="position"))
     columns = distinct(*(run.column_index(table) for table in filling))
     column, index = proteome.members_of(columns)
@@ -52,7 +52,7 @@ def _room_for_each(sizes: Ints) -> int:
 
 
 def _support(run: Run, residues: Ints) -> Ints:
-    """As codes of `SUPPORT`."""
+    """As codes of `SUPPORTS`."""
     called = run.proteome.residue_index(run.protein_hotspots)
     trusted = called[run.protein_hotspots["flags"] == ""]
     supporting = run.column_index(run.positions[run.positions["column_support"]])

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._fates import FATES, PLACING_FATES
-from domain_hotspots._report.run import COUNTED_FATES, Dataset, Run, dataset
+from domain_hotspots._fates import COUNTED_FATES, FATES, PLACING_FATES
+from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._stats.arrays import row_numbers
 from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf
 

@@ -10,7 +10,6 @@ from domain_hotspots._charts.figure import SCRIPTS as CHARTS
 from domain_hotspots._fates import FATES
 from domain_hotspots._hotspots.flags import FLAGS
 from domain_hotspots._hotspots.residues import CANDIDATE_LFDR, FEWEST_PATIENTS, LARGEST_LFDR
-from domain_hotspots._hotspots.support import SUPPORT
 from domain_hotspots._io.files import StrPath, write_text
 from domain_hotspots._report.calls import known_residues
 from domain_hotspots._report.data import describe_run
@@ -49,6 +48,7 @@ from domain_hotspots._report.summary import (
     used,
     write_summary,
 )
+from domain_hotspots._schemas.catalogues import SUPPORTS
 
 # They follow the charts and the figures. All share one scope, and each uses only those before it.
 _OF_THE_PAGE = [
@@ -95,7 +95,7 @@ def write_report(
         data |= overview | {
             "homologues": describe_homologues(run),
             "flags": {name: flag.meaning for name, flag in FLAGS.items()},
-            "support": list(SUPPORT.categories),
+            "support": SUPPORTS,
         }
         template = _template()
     notes = read_notes(logs)

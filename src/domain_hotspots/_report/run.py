@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from domain_hotspots._fates import COUNTED_FATES
 from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._results.results import Results
@@ -21,7 +22,6 @@ from domain_hotspots._stats.arrays import Ints, distinct, find, row_numbers
 
 Dataset = dict[str, list[Any]]
 
-COUNTED_FATES = ["counted", "duplicate", "outside_domain", "domain_insertion"]
 _TEXT = [
     *("cohort", "patient", "sample", "normal_sample", "panel", "filter"),
     *("gene", "symbol", "protein", "class", "alt_aa", "route", "fate"),

@@ -8,11 +8,11 @@ import pandas as pd
 
 from domain_hotspots._fates import READING_FATES, USABLE_FATES
 from domain_hotspots._hotspots.coverage import Coverage
-from domain_hotspots._hotspots.exposure import EXOME
 from domain_hotspots._hotspots.indels import region_of
 from domain_hotspots._hotspots.matrix import PatientMatrix, told_apart
 from domain_hotspots._hotspots.mutations import read_mutations, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._patients.names import EXOME
 from domain_hotspots._stats.arrays import Bools, Ints, repeats, row_numbers
 
 if TYPE_CHECKING:

@@ -28,6 +28,11 @@ from domain_hotspots._schemas.fields import (
     table,
 )
 
+# The fields that name a residue, and a domain column.
+RESIDUE_KEY, COLUMN_KEY = ["protein", "residue"], ["domain", "position"]
+# What a residue may claim, best first: a call of its own, a homologue's, its column's, or nothing.
+SUPPORTS = ["own", "homologue", "column", "none"]
+
 SEQUENCED = Field("sequenced", INT, "The patients in whom it could have been seen")
 _REASONS = Field("reasons", TEXT, "What raised its prior, strongest first")
 

@@ -75,7 +75,32 @@ def sums(index: NDArray[Any], weights: NDArray[Any], size: int) -> Floats:
 
 def distinct(*arrays: Ints) -> Ints:
     """Their values, in order. Plain `np.unique` hashes them, which is many times slower."""
-    return np.unique(np.concatenate(arrays), return_counts=True)[0]
+    values = np.concatenate(arrays)
+    values.sort()
+    return values[_is_new(values)]
+
+
+def _is_new(ordered: Ints) -> Bools:
+    is_new = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
+    return is_new
+
+
+def tally(values: Ints) -> tuple[Ints, Ints, Ints]:
+    """The distinct values in order, the place of each value among them, and their counts.
+
+    The values are below 2^31. Each is sorted with its place, which is quicker than `argsort`.
+    """
+    ordered = values.astype(np.int64) << 32
+    ordered += np.arange(len(values), dtype=np.int32)
+    ordered.sort()
+    origin = ordered.astype(np.int32)
+    ordered >>= 32
+    starts = np.flatnonzero(_is_new(ordered))
+    counts = np.diff(starts, append=len(values))
+    kinds = ordered[starts]
+    ordered[origin] = np.arange(len(starts), dtype=np.int32).repeat(counts)
+    return kinds, ordered, counts
 
 
 def find(ordered: Ints, wanted: Ints) -> Ints:
@@ -144,6 +169,12 @@ def group(*keys: Any) -> Ints:
         combined -= lowest
         size *= span
     return pd.factorize(combined)[0]
+
+
+def distinct_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The distinct rows of a table of text, in order of appearance, each with its `size`."""
+    number = group_rows(table)
+    return table.take(firsts(number)).assign(size=np.bincount(number))
 
 
 def group_rows(table: pd.DataFrame) -> Ints:

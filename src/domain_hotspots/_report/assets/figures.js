@@ -129,3 +129,15 @@ function figure(kind, subject, { width = FIGURE_WIDTH, range, ...options } = {})
   const [draw, content] = FIGURES[kind](subject, options);
   return draw({ ...content, title: `${content.title}${data.synthetic ? " (synthetic data)" : ""}`, width, range });
 }
+
+// For figures/. One that fails does not cost the others.
+function drawAll(wanted, more) {
+  Object.assign(data, more);
+  return wanted.map(([name, kind, subject]) => {
+    try {
+      return { name, svg: figure(kind, subject).svg };
+    } catch (error) {
+      return { name, error: `${error}\n${error.stack}` };
+    }
+  });
+}

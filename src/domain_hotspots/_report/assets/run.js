@@ -1,6 +1,4 @@
 // The run's `data` as objects. It needs no browser, and unpacks only what is asked for.
-const addData = (more) => void Object.assign(data, more);
-
 function once(make) {
   const made = new Map();
   return (key) => (made.has(key) ? made : made.set(key, make(key))).get(key);

@@ -19,13 +19,13 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.relatives import CLOSE, Homologues
 from domain_hotspots._hotspots.residues import CANDIDATE_LFDR
-from domain_hotspots._hotspots.support import COLUMN, RESIDUE
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._results.atlas.changes import CHANGE, read_changes
 from domain_hotspots._results.atlas.file import About, Atlas, read_columns, select, write_atlas
 from domain_hotspots._results.results import Results
 from domain_hotspots._schemas.atlas import ATLAS
+from domain_hotspots._schemas.catalogues import COLUMN_KEY, RESIDUE_KEY
 from domain_hotspots._schemas.fields import TEXT
 from domain_hotspots._stats.arrays import codes, group, integers, is_first
 
@@ -187,11 +187,13 @@ class RunAtlas(Atlas):
     def _commonest(self) -> pd.DataFrame:
         """Each mutated residue with its `count`, and its commonest change, most mutated first."""
         rows = self._mutations[self._mutations["is_counted"] & ~self._mutations["repeated"]]
-        keys = [*RESIDUE, "gene", "ref_aa", "change"]
+        keys = [*RESIDUE_KEY, "gene", "ref_aa", "change"]
         table = rows.groupby(keys, observed=True).size().reset_index(name="best_known_count")
-        table["count"] = table.groupby(RESIDUE)["best_known_count"].transform("sum")
+        table["count"] = table.groupby(RESIDUE_KEY)["best_known_count"].transform("sum")
         table = table.sort_values(["count", "best_known_count"], ascending=False, kind="stable")
-        table = table.drop_duplicates(RESIDUE).astype(dict.fromkeys({*keys} - {"residue"}, "str"))
+        table = table.drop_duplicates(RESIDUE_KEY).astype(
+            dict.fromkeys({*keys} - {"residue"}, "str")
+        )
         residue = table["ref_aa"] + table["residue"].astype("str")
         change = table["change"].where(table["change"].str.len() > 1, residue + table["change"])
         gene = table["gene"] + " "
@@ -202,17 +204,21 @@ class RunAtlas(Atlas):
         """An earlier release kept the evidence only of what it called."""
         results = self.results
         if results.has("residues.parquet"):
-            table = results.residues.sort_values(RESIDUE)
+            table = results.residues.sort_values(RESIDUE_KEY)
             return table.assign(likely=table["lfdr"] <= CANDIDATE_LFDR).fillna({"reasons": ""})
         if results.has("protein_hotspots.tsv"):
-            called = results.protein_hotspots[[*RESIDUE, "lfdr", "q_value", "flags"]]
+            called = results.protein_hotspots[[*RESIDUE_KEY, "lfdr", "q_value", "flags"]]
         else:
             members = results.hotspot_residues
             called = members[~members["rare"]].merge(
-                results.hotspots[[*COLUMN, "q_value", "flags"]]
+                results.hotspots[[*COLUMN_KEY, "q_value", "flags"]]
             )
-            called = called[[*RESIDUE, "q_value", "flags"]].drop_duplicates(RESIDUE)
-        table = self._commonest[[*RESIDUE, "count"]].merge(called, how="left").sort_values(RESIDUE)
+            called = called[[*RESIDUE_KEY, "q_value", "flags"]].drop_duplicates(RESIDUE_KEY)
+        table = (
+            self._commonest[[*RESIDUE_KEY, "count"]]
+            .merge(called, how="left")
+            .sort_values(RESIDUE_KEY)
+        )
         table = table.assign(called=table["q_value"].notna(), likely=False, reasons="").fillna(
             {"flags": ""}
         )
@@ -220,18 +226,18 @@ class RunAtlas(Atlas):
 
     @cached_property
     def _homologues(self) -> pd.DataFrame:
-        called = self._residues.loc[self._residues["called"], [*RESIDUE, "q_value", "flags"]]
+        called = self._residues.loc[self._residues["called"], [*RESIDUE_KEY, "q_value", "flags"]]
         called = self._commonest.merge(called.astype({"protein": "str"}))
         sources = pd.concat([called, self._called_in_prior()], ignore_index=True)
-        sources = sources[sources["flags"] == ""].drop_duplicates(RESIDUE)
+        sources = sources[sources["flags"] == ""].drop_duplicates(RESIDUE_KEY)
         proteome = self.results.proteome
         pairs = Homologues(proteome).of(proteome.residue_index(sources))
-        others = sources.take(pairs.which).drop(columns=RESIDUE).reset_index(drop=True)
-        others = others.join(proteome.name_residues(pairs.homologue)[RESIDUE])
+        others = sources.take(pairs.which).drop(columns=RESIDUE_KEY).reset_index(drop=True)
+        others = others.join(proteome.name_residues(pairs.homologue)[RESIDUE_KEY])
         others = others.assign(identity=pairs.identity)[pairs.identity >= CLOSE]
         table = pd.concat([called, others])
         return table.sort_values(
-            [*RESIDUE, "count", "identity"], ascending=[True] * 2 + [False] * 2
+            [*RESIDUE_KEY, "count", "identity"], ascending=[True] * 2 + [False] * 2
         )
 
     def _called_in_prior(self) -> pd.DataFrame | None:
@@ -263,18 +269,18 @@ class RunAtlas(Atlas):
     @cached_property
     def _columns(self) -> pd.DataFrame:
         best = self._in_columns(self._commonest).drop_duplicates("column").sort_values("column")
-        table = self.results.proteome.name_columns(best["column"].to_numpy())[COLUMN].astype(
+        table = self.results.proteome.name_columns(best["column"].to_numpy())[COLUMN_KEY].astype(
             {"domain": "str"}
         )
         table = table.assign(
             **{name: best[name].array for name in ("best_known", "best_known_count")}
         )
         path, calls = self.results.path("positions.parquet"), self.results.hotspots
-        names = [*COLUMN, "count", "q_value", "column_support"]
+        names = [*COLUMN_KEY, "count", "q_value", "column_support"]
         present = [name for name in names if name in pq.read_schema(path).names]
         tests = read_columns(path, present, ["domain"])
         tests = tests.filter(pc.greater(tests["count"], 0)).to_pandas().astype({"domain": "str"})
-        table = table.merge(tests).merge(calls[[*COLUMN, "flags", "evidence"]], how="left")
+        table = table.merge(tests).merge(calls[[*COLUMN_KEY, "flags", "evidence"]], how="left")
         if "column_support" not in table:
             table["column_support"] = (table["evidence"] == "column") & (table["flags"] == "")
         return table.fillna({"flags": ""})
