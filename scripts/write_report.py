@@ -7,5 +7,6 @@ with job(snakemake.log[0]):
         [*snakemake.params.logs, snakemake.log[0]],
         **snakemake.params.settings,
         known=snakemake.input.known or None,
+        cores=snakemake.threads,
         **snakemake.output,
     )

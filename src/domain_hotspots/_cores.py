@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 
 def map_on(cores: int, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`task` of each item, in order. It may log nothing and change nothing."""
-    with begin_on(cores, task, items) as finish:
+    with begin_on(min(cores, len(items)), task, items) as finish:
         return finish()
 
 

@@ -39,6 +39,7 @@ rule map_mutations:
     priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
+    threads: 2
     resources:
         mem_mb=growing(4000),
         runtime=growing(20),

@@ -27,6 +27,7 @@ _SHARED = 0.25
 _LARGE_COLUMNS, _LARGE_MEAN = 10, 2.0
 _SPREADS = np.geomspace(0.001, 4, 60)
 _OUTLIER = 2.5  # Standard deviations.
+_OF_MEMBERS = ["count", "expected", "flags", "q_value", "called"]
 
 
 def call_columns(
@@ -34,14 +35,17 @@ def call_columns(
 ) -> pd.DataFrame:
     """The statistics of the columns that could be called, by `column_index`.
 
-    `residues` are the mutated ones, with `count`, `expected`, `flags`, `q_value` and `called`.
+    `residues` are the mutated ones, with `_OF_MEMBERS`.
     """
     proteome = background.proteome
-    which, column = proteome.columns_of(residues.index.to_numpy())
-    members = residues.take(which).assign(column=column)
-    columns = _column_nulls(members, background, null)
+    mutated = residues.index.to_numpy()
+    hit, hit_counts = proteome.count_columns(mutated, residues["count"].to_numpy())
+    columns = _column_nulls(hit, hit_counts, background, null)
+    which, column = proteome.columns_of(mutated)
     at = find(columns.index.to_numpy(), column)
-    members = members[at >= 0].assign(at=at[at >= 0])
+    members = (
+        residues[_OF_MEMBERS].take(which[at >= 0]).assign(column=column[at >= 0], at=at[at >= 0])
+    )
     tests = _number_of_tests(background, proteome)
 
     called, flagged = members["called"].to_numpy(), (members["flags"] != "").to_numpy()
@@ -73,10 +77,11 @@ def every_column(
     """`tested` among all the other columns, which have one mutation or none."""
     proteome = background.proteome
     size, at = proteome.by_domain.lengths.sum(), tested.index.to_numpy()
-    which, column = proteome.columns_of(residues.index.to_numpy())
+    count = np.zeros(size, np.int64)
+    count[proteome.columns_of(residues.index.to_numpy())[1]] = 1
     expected, squares = _summed(slice(None), background, null)
     table = {
-        "count": sums(column, residues["count"].to_numpy()[which], size).astype(np.int64),
+        "count": count,
         "expected": expected,
         "s": np.full(size, null.s),
         "phi": _phi(expected, squares, np.array(_SHARED * null.phi), null),
@@ -96,12 +101,10 @@ def _summed(columns: Ints | slice, background: Background, null: Null) -> tuple[
     return null.s * expected, null.s**2 * squares
 
 
-def _column_nulls(members: pd.DataFrame, background: Background, null: Null) -> pd.DataFrame:
+def _column_nulls(hit: Ints, hit_counts: Ints, background: Background, null: Null) -> pd.DataFrame:
     """`count`, `expected` and `s`, and what the spread is made of."""
     proteome = background.proteome
     domains = proteome.by_domain
-    hit, which = np.unique(members["column"], return_inverse=True)
-    hit_counts = sums(which, members["count"].to_numpy(), len(hit))
     per_domain = sums(domains.row_of(hit), hit_counts, len(domains.lengths))
     is_busy = per_domain >= _LARGE_MEAN * np.maximum(_LARGE_COLUMNS, domains.lengths / 2)
     index = distinct(domains.cells_of(np.flatnonzero(is_busy)), hit[hit_counts > 1])

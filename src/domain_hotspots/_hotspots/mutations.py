@@ -215,7 +215,7 @@ def _typed(rows: pd.DataFrame, order: Ints, proteome: Proteome, whole: bool = Tr
         rows["cohort"] = rows["cohort"].astype("str").fillna(UNNAMED_COHORT)
     for name in text:
         if not isinstance(rows[name].dtype, pd.CategoricalDtype):
-            rows[name] = rows[name].astype("str").astype("category")
+            rows[name] = rows[name].dropna().astype("str").astype("category")
     rows = rows.astype(dict.fromkeys(numbers, np.float32) | {"residue": np.int32})
     rows["residue_index"] = proteome.residue_index(rows)
     return rows

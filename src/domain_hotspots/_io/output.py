@@ -54,9 +54,9 @@ def write_parquet(table: pd.DataFrame, path: StrPath, *, categories: bool = True
 
 
 def write_arrow(table: pd.DataFrame, path: StrPath) -> None:
-    """For a million rows of numbers between two rules: Parquet takes four times as long."""
+    """For a million rows of numbers between two rules. In one piece, it is read with no copy."""
     with atomic(path) as scratch:
-        table.to_feather(scratch, compression="lz4")
+        table.to_feather(scratch, compression="lz4", chunksize=max(len(table), 1))
 
 
 def read_arrow(path: StrPath) -> pd.DataFrame:

@@ -64,10 +64,11 @@ def map_mutations(
     samples: StrPath,
     panels: StrPath,
     counts: StrPath,
+    cores: int = 1,
     **reference: Any,
 ) -> None:
     """`reference` is as for `load_placer`."""
-    rows = placed_table(tables, **reference)
+    rows = placed_table(tables, cores, **reference)
     flat = FlatReference.read(Path(columns).parent)
     counted = count_rows(
         rows,
@@ -84,7 +85,8 @@ def map_mutations(
     )
     rows = counted.rows
     in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
-    write_parquet(count_columns(in_columns, flat), counts)
+    column, count = flat.count_columns(*np.unique_counts(flat.residue_index(in_columns)))
+    write_parquet(pd.DataFrame({"column": column, "count": count}), counts)
     write_tsv(tally_fates(rows["cohort"], rows["fate"], settings.cohorts), fates)
     write_tsv(counted.samples, samples)
     inferred = infer_source_panels(rows, settings.split_sources, flat)
@@ -136,12 +138,3 @@ def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
         joined = several.groupby(keys)[name].agg(separator.join)
         samples.loc[joined.index, column] = joined
     return samples.reset_index()
-
-
-def count_columns(counted: pd.DataFrame, reference: FlatReference) -> pd.DataFrame:
-    """The `count` of each `column` that has a mutation, by its `column_index`."""
-    residues, patients = np.unique_counts(reference.residue_index(counted))
-    which, filled = reference.columns_of(residues)
-    column, place = np.unique(filled, return_inverse=True)
-    count = np.bincount(place, patients[which]).astype(np.int64)
-    return pd.DataFrame({"column": column, "count": count})

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._cores import map_on
 from domain_hotspots._errors import UserError
 from domain_hotspots._fates import Fate
 from domain_hotspots._io.files import StrPath
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 _SEX_CHROMOSOMES = {"23": "X", "24": "Y"}
-_ROWS_AT_ONCE = 800_000
+_ROWS_AT_ONCE = 400_000
 # A message names this many changes. A run's stray mismatches get none unless one recurs.
 _EXAMPLES, _RECURRENT = 3, 3
 
@@ -48,6 +49,7 @@ class Placer:
     transcripts: Transcripts | None = None
     translator: Callable[[], "Translator"] | None = None
     """Opens the genome or the exons, which is slow and seldom needed."""
+    cores: int = 1
 
     def place(self, table: pd.DataFrame) -> pd.DataFrame:
         """Add `symbol`, `protein`, `residue` and `route` to a table whose text is categorical.
@@ -161,12 +163,25 @@ class Placer:
         # No evidence passes between genes, so shards bound the memory and change nothing.
         usable &= protein >= 0
         shards = -(-int(usable.sum()) // _ROWS_AT_ONCE)
-        for rows in [np.flatnonzero(usable & (protein % shards == n)) for n in range(shards)]:
-            if len(rows):
-                found = self._find(changes.reported(*genes.pairs(rows)), changes, details, given)
-                at = found["row"].to_numpy()
-                protein[at], residue[at] = found["protein"], found["residue"]
-                route[at], fate[at], shared[at] = found["route"], found["fate"], found["shared"]
+        outcomes = {
+            "protein": protein,
+            "residue": residue,
+            "route": route,
+            "fate": fate,
+            "shared": shared,
+        }
+        shard = (protein % max(shards, 1)).astype(np.int16)
+
+        def find(number: int) -> pd.DataFrame:
+            rows = np.flatnonzero(usable & (shard == number))
+            found = self._find(changes.reported(*genes.pairs(rows)), changes, details, given)
+            return found.set_index("row")[list(outcomes)].astype(
+                {n: a.dtype for n, a in outcomes.items()}
+            )
+
+        for found in map_on(self.cores, find, np.flatnonzero(np.bincount(shard[usable])).tolist()):
+            for name, values in outcomes.items():
+                values[found.index] = found[name]
 
         failed = np.flatnonzero(fate >= 0)
         fates = pd.Categorical.from_codes(fate[failed], pd.Index(map(str, FATE_CODES)))
@@ -227,9 +242,9 @@ class Placer:
         return rows
 
 
-def placed_table(tables: Sequence[StrPath], **reference: Any) -> pd.DataFrame:
+def placed_table(tables: Sequence[StrPath], cores: int = 1, **reference: Any) -> pd.DataFrame:
     """The rows of the read `tables`, placed. `reference` is as for `load_placer`."""
-    table = load_placer(**reference).place(read_rows(tables))
+    table = replace(load_placer(**reference), cores=cores).place(read_rows(tables))
     for column in ("route", "fate"):
         counts = table[column].value_counts()
         logger.info("Rows by %s: %s", column, counts[counts > 0].to_dict())

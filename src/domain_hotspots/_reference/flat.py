@@ -18,7 +18,16 @@ from scipy import sparse
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._reference.stored import Arrays, entry_for, stored
-from domain_hotspots._stats.arrays import Bools, Ints, Ragged, distinct, find, ranges, row_numbers
+from domain_hotspots._stats.arrays import (
+    Bools,
+    Ints,
+    Ragged,
+    distinct,
+    find,
+    ranges,
+    row_numbers,
+    tally,
+)
 
 _ASCII = pd.array(list(map(chr, range(128))), "str")
 
@@ -94,6 +103,12 @@ class FlatReference:
     def columns_of(self, residues: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `residues` and a column that it fills. Domains may nest."""
         return _pairs(self._links[2], self._links[3], residues)
+
+    def count_columns(self, residues: Ints, counts: Ints) -> tuple[Ints, Ints]:
+        """The columns that these residues fill, in order, and the sum of their `counts` in each."""
+        which, filled = self.columns_of(residues)
+        columns, place, _ = tally(filled)
+        return columns, np.bincount(place, counts[which]).astype(np.int64)
 
     def members_of(self, columns: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `columns` and a residue that fills it."""

@@ -27,6 +27,7 @@ from domain_hotspots._reference.transcripts import (
     read_coding,
     read_translations,
 )
+from domain_hotspots._stats.arrays import Ragged
 
 logger = logging.getLogger(__name__)
 
@@ -75,7 +76,7 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
             makers[accession].append(symbol)
 
     names: list[tuple[str, str, str, str | None]] = [
-        (name, kind.value, gene.symbol, accession)
+        (name, kind, gene.symbol, accession)
         for gene in genes
         for accession in made_by.get(gene.symbol) or (None,)
         for name, kind in gene.names
@@ -159,29 +160,36 @@ def index_columns(
 def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
     """One row per residue within a domain. `position` is null where it is an insertion."""
     letters = np.frombuffer("".join(hit.alignment for hit in hits).encode("ascii"), np.uint8)
-    lengths = np.array([len(hit.alignment) for hit in hits])
-    owner = np.repeat(np.arange(len(hits), dtype=np.int32), lengths)
+    steps = Ragged(np.array([len(hit.alignment) for hit in hits]))
     is_residue = letters != ord("-")
     is_column = letters < ord("a")
 
     def number(advances: np.ndarray, starts: list[int]) -> np.ndarray:
         running = np.cumsum(advances, dtype=np.int32)
-        before = (running - advances)[np.cumsum(lengths) - lengths]
-        return (running + (np.array(starts, np.int32) - 1 - before)[owner])[is_residue]
+        before = running[steps.starts] - advances[steps.starts]
+        running += steps.spread(np.array(starts, np.int32) - 1 - before)
+        return running[is_residue]
 
     domain_column = number(is_column, [hit.model_start for hit in hits])
-    walked = pd.DataFrame(
-        {
-            "domain": pd.Categorical([hit.domain for hit in hits]).take(owner[is_residue]),
-            "position": pd.arrays.IntegerArray(domain_column, ~is_column[is_residue]),
-            "protein": pd.Categorical([hit.protein for hit in hits]).take(owner[is_residue]),
-            "residue": number(is_residue, [hit.protein_start for hit in hits]),
-        }
-    )
+    residues = Ragged(np.array([hit.protein_end - hit.protein_start + 1 for hit in hits]))
+
+    def of_hits(names: list[str]) -> pd.Categorical:
+        own = pd.Categorical(names)
+        return pd.Categorical.from_codes(residues.spread(own.codes), dtype=own.dtype)
+
+    columns = {
+        "domain": of_hits([hit.domain for hit in hits]),
+        "position": pd.arrays.IntegerArray(domain_column, ~is_column[is_residue]),
+        "protein": of_hits([hit.protein for hit in hits]),
+        "residue": number(is_residue, [hit.protein_start for hit in hits]),
+    }
+    walked = pd.DataFrame(columns, copy=False)
     # Overlapping hits to one model may agree on a residue, which must still count once.
-    doubtful = np.flatnonzero(_overlapping(hits)[owner[is_residue]])
+    doubtful = np.flatnonzero(residues.spread(_overlapping(hits)))
     repeats = doubtful[walked.take(doubtful).duplicated()]
-    return walked.drop(index=repeats.tolist()).reset_index(drop=True) if len(repeats) else walked
+    kept = np.ones(len(walked), bool)
+    kept[repeats] = False
+    return walked[kept].reset_index(drop=True) if len(repeats) else walked
 
 
 def _overlapping(hits: Sequence[Alignment]) -> np.ndarray:

@@ -1,10 +1,13 @@
 """What the charts are drawn from. The page, figures/ and `plot` all get it from here."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
 
+from domain_hotspots._cores import begin_on
 from domain_hotspots._report.calls import describe_calls
 from domain_hotspots._report.domains import (
     LEVELS,
@@ -12,7 +15,8 @@ from domain_hotspots._report.domains import (
     describe_histograms,
     describe_spans,
 )
-from domain_hotspots._report.genes import describe_genes
+from domain_hotspots._report.genes import describe_genes, describe_sites
+from domain_hotspots._report.overview import describe_overview
 from domain_hotspots._report.privacy import Mask
 from domain_hotspots._report.run import Run, dataset
 from domain_hotspots._stats.arrays import Ints
@@ -21,22 +25,43 @@ _NO_LIMIT = 1e300  # JSON has no infinity.
 
 
 def describe_run(
-    run: Run, mask: Mask, domains: Collection[str], known: Ints | None = None
+    run: Run,
+    mask: Mask,
+    domains: Collection[str],
+    known: Ints | None = None,
+    *,
+    overview: bool = True,
+    cores: int = 1,
 ) -> dict[str, Any]:
     """`domains` get a histogram, as those with a hotspot do."""
+    parts: dict[str, Callable[[], Any]] = {
+        "sites": partial(describe_sites, run),
+        "overview": partial(describe_overview, run) if overview else dict,
+        "domains": partial(describe_domains, run),
+        "spans": partial(describe_spans, run),
+        "histograms": partial(describe_histograms, run, {*run.hotspots["domain"], *domains}),
+    }
+    _ = (
+        run.mutated,
+        run.positions,
+    )  # Every core needs these, so they are made before the others begin.
+    with begin_on(cores, call, list(parts.values())) as finish:
+        genes, calls = describe_genes(run), describe_calls(run, known)
+        found = dict(zip(parts, finish(), strict=True))
     return {
         "synthetic": run.provenance["synthetic"],
         "fdr": run.settings["fdr"],
         "classes": run.classes,
         "hasIndels": run.has_indels,
         "cohorts": {"name": list(map(mask, run.cohorts)), "patients": run.cohort_sizes.tolist()},
-        "genes": describe_genes(run),
-        "domains": describe_domains(run),
+        "genes": genes | found["sites"],
+        "domains": found["domains"],
         "levels": LEVELS,
-        "spans": describe_spans(run),
-        "histograms": describe_histograms(run, {*run.hotspots["domain"], *domains}),
+        "spans": found["spans"],
+        "histograms": found["histograms"],
         "comparisons": _comparisons(run, mask),
-        **describe_calls(run, known),
+        **calls,
+        **found["overview"],
     }
 
 

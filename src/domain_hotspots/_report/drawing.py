@@ -9,10 +9,10 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from domain_hotspots._charts.figure import Charts, Figure
 from domain_hotspots._io.files import StrPath
@@ -40,30 +40,26 @@ def as_json(data: Any) -> str:
 
 @contextmanager
 def drawing_into(folder: StrPath) -> Iterator[Callable[[dict[str, Any], list[Wanted]], None]]:
-    """Yield a function that takes more data and figures to draw. The block ends once they are."""
+    """Yield a function that takes the data and the figures. The block ends once they are drawn."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     command, pipe = [sys.executable, "-P", "-m", __name__, str(folder)], subprocess.PIPE
     # In a conda environment, a job has this package only through the path that Snakemake gave it.
     env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     names: list[str] = []
+    said: list[Future[tuple[str, str]]] = []
     with (
         subprocess.Popen(command, stdin=pipe, stderr=pipe, env=env, encoding="utf-8") as process,
-        ThreadPoolExecutor(1) as listener,
+        ThreadPoolExecutor(1) as sender,
     ):
-        stdin, stderr = cast("tuple[IO[str], IO[str]]", (process.stdin, process.stderr))
-        said = listener.submit(stderr.read)
-        # A full pipe holds up only this thread. A broken one shows in the figures that are missing.
-        with suppress(BrokenPipeError), stdin, ThreadPoolExecutor(1) as sender:
 
-            def draw(data: dict[str, Any], figures: list[Wanted]) -> None:
-                names.extend(figure.name for figure in figures)
-                lines = as_json(data), as_json(figures)
-                sender.submit(print, *lines, sep="\n", file=stdin, flush=True)
+        def draw(data: dict[str, Any], figures: list[Wanted]) -> None:
+            names.extend(figure.name for figure in figures)
+            said.append(sender.submit(process.communicate, f"{as_json(figures)}\n{as_json(data)}"))
 
-            yield draw
+        yield draw
     files = [name + suffix for name in names for suffix in _SUFFIXES]
     if missing := [name for name in files if not Path(folder, name).is_file()]:
-        logger.info("Drawing the figures gave: %s", said.result())
+        logger.info("Drawing the figures gave: %s", said[0].result()[1])
         logger.warning(
             "%d of %d files of figures/ could not be drawn, such as %s. The report's log says why.",
             *(len(missing), len(files), ", ".join(missing[:_NAMED])),
@@ -71,16 +67,14 @@ def drawing_into(folder: StrPath) -> Iterator[Callable[[dict[str, Any], list[Wan
 
 
 def _draw_from_stdin(folder: Path) -> None:
-    charts = None
-    for data, figures in zip(sys.stdin, sys.stdin, strict=True):
-        more = json.loads(data) if charts else {}
-        charts = charts or Charts(data, *SCRIPTS)
-        for drawn in charts.call("drawAll", json.loads(figures), more):
-            try:
-                for suffix in _SUFFIXES:
-                    Figure(drawn["svg"]).save(folder / (drawn["name"] + suffix))
-            except Exception as error:
-                print(f"{drawn['name']}: {drawn.get('error', error)}", file=sys.stderr)
+    if not (wanted := sys.stdin.readline()):
+        return
+    for drawn in Charts(sys.stdin.read(), *SCRIPTS).call("drawAll", json.loads(wanted)):
+        try:
+            for suffix in _SUFFIXES:
+                Figure(drawn["svg"]).save(folder / (drawn["name"] + suffix))
+        except Exception as error:
+            print(f"{drawn['name']}: {drawn.get('error', error)}", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from domain_hotspots._fates import PLACING_FATES
 from domain_hotspots._reference.genes import Kind
@@ -16,7 +17,18 @@ _ROOM_FOR_SEQUENCES = 500_000
 
 
 def describe_genes(run: Run) -> Dataset:
-    """A row for each protein. Its `sites` are None if the page has no room for them."""
+    """A row for each protein."""
+    genes = {
+        "gene": run.genes,
+        "protein": run.proteins["protein"],
+        "length": run.proteome.by_protein.lengths,
+        "sequenced": run.coverage.sequenced(np.arange(len(run.proteins))),
+    }
+    return dataset(pd.DataFrame(genes))
+
+
+def describe_sites(run: Run) -> Dataset:
+    """Each protein's `mutations`, and its `sites`, which are None if the page has no room."""
     proteins, owner = len(run.proteins), run.mutated["protein"].to_numpy()
     counts, highest = run.mutated["count"].to_numpy(), np.zeros(proteins, np.int64)
     np.maximum.at(highest, owner, counts)
@@ -24,10 +36,6 @@ def describe_genes(run: Run) -> Dataset:
     has_room = np.empty(proteins, bool)
     has_room[order] = np.cumsum(np.bincount(owner, minlength=proteins)[order]) <= _ROOM
     genes = {
-        "gene": run.genes,
-        "protein": run.proteins["protein"],
-        "length": run.proteome.by_protein.lengths,
-        "sequenced": run.coverage.sequenced(np.arange(proteins)),
         "mutations": sums(owner, counts, proteins).astype(np.int64),
         "sites": pd.Series(joined(_sites(run), owner, proteins)).where(has_room | (highest == 0)),
     }
@@ -85,7 +93,7 @@ def _sites(run: Run) -> pa.Array:
         characters(run.proteome.letters[index]),
         np.where(is_first, residue, np.diff(residue, prepend=0)),
         joined(changes, site, len(index)),
-        pa.array(np.full(len(index), "="), mask=is_sum),
+        pc.if_else(is_sum, None, "="),
         pa.array(counts, mask=is_sum),
         joined(pasted("@", numbers[:, 1]), find(index, numbers[:, 0]), len(index)),
     )

@@ -20,16 +20,14 @@ from domain_hotspots._report.methods import steps_taken
 from domain_hotspots._report.notes import plain_notes, ranked_warnings
 from domain_hotspots._report.overview import (
     badly_mapped,
-    describe_overview,
     fate_table,
     most_recurrent,
     strongest,
 )
 from domain_hotspots._report.plots import (
-    call_figures,
     choose_domains,
     choose_genes,
-    overview_figures,
+    run_figures,
     subject_figures,
 )
 from domain_hotspots._report.privacy import Mask, private_names
@@ -72,6 +70,7 @@ def write_report(
     domains: Sequence[str] = (),
     genes: Sequence[str] = (),
     known: StrPath | None = None,
+    cores: int = 1,
     page: StrPath,
     figures: StrPath,
     summary: StrPath,
@@ -82,17 +81,15 @@ def write_report(
         mask = Mask(private_names(run))
         chosen = choose_domains(run, top, domains)
         listed = known_residues(run, known) if known else None
-        data = describe_run(run, mask, chosen, listed)
+        data = describe_run(run, mask, chosen, listed, cores=cores)
         proteins = choose_genes(run, top, genes, chosen)
-        draw(data, subject_figures(run, proteins, chosen) + call_figures(data))
-        overview = describe_overview(run)
-        draw(overview, overview_figures(overview))
+        draw(data, subject_figures(run, proteins, chosen) + run_figures(data))
 
         called = [
             data["calls"][name]["gene_index"] for name in ("residues", "regions", "candidates")
         ]
         data["genes"] |= name_genes(run, [protein for own in called for protein in own])
-        data |= overview | {
+        data |= {
             "homologues": describe_homologues(run),
             "flags": {name: flag.meaning for name, flag in FLAGS.items()},
             "support": SUPPORTS,

@@ -13,7 +13,6 @@ from domain_hotspots._inputs.remote import safe_name
 from domain_hotspots._reference.genes import Kind, fold_name
 from domain_hotspots._report.data import describe_run
 from domain_hotspots._report.drawing import SCRIPTS, Wanted, as_json
-from domain_hotspots._report.overview import describe_overview
 from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._report.run import Run
 from domain_hotspots._results.results import Results
@@ -29,8 +28,8 @@ def plot(results: Results, name: str) -> Figure:
     run = Run(results.folder)
     mask = Mask(private_names(run))
     if name in _OF_THE_RUN or name.endswith(".comparison"):
-        data = describe_run(run, mask, []) | describe_overview(run)
-        figures = {each.name: each for each in (*call_figures(data), *overview_figures(data))}
+        data = describe_run(run, mask, [])
+        figures = {each.name: each for each in run_figures(data)}
         if name not in figures:
             raise UserError(
                 f"{run.folder}: has nothing to draw as {name}. It has {', '.join(figures)}."
@@ -41,7 +40,9 @@ def plot(results: Results, name: str) -> Figure:
         _, kind, subject = (
             _subject(run, stem, kind) if kind in _OF_A_SUBJECT else _subject(run, name, "")
         )
-        data = describe_run(run, mask, [str(subject)] if kind == "histogram" else [])
+        data = describe_run(
+            run, mask, [str(subject)] if kind == "histogram" else [], overview=False
+        )
     return Charts(as_json(data), *SCRIPTS).draw("figure", kind, subject)
 
 
@@ -117,7 +118,8 @@ def subject_figures(run: Run, genes: list[int], domains: list[str]) -> list[Want
     ]
 
 
-def call_figures(data: dict[str, Any]) -> list[Wanted]:
+def run_figures(data: dict[str, Any]) -> list[Wanted]:
+    rows = {"fates": data["fates"]["sizes"], "burden": data["burden"]["cohort"], "qq": data["qq"]}
     has = {name: bool(calls["patients"]) for name, calls in data["calls"].items()}
     return [
         *[Wanted("oncoprint", "oncoprint")] * (has["residues"] or has["regions"]),
@@ -127,12 +129,8 @@ def call_figures(data: dict[str, Any]) -> list[Wanted]:
             _named("_vs_".join(each["groups"]), "comparison", number)
             for number, each in enumerate(data["comparisons"])
         ),
+        *(Wanted(kind, kind) for kind in rows if rows[kind]),
     ]
-
-
-def overview_figures(data: dict[str, Any]) -> list[Wanted]:
-    rows = {"fates": data["fates"]["sizes"], "burden": data["burden"]["cohort"], "qq": data["qq"]}
-    return [Wanted(kind, kind) for kind in rows if rows[kind]]
 
 
 def _named(name: str, kind: str, subject: str | int) -> Wanted:

@@ -22,6 +22,7 @@ from domain_hotspots._stats.arrays import Ints, distinct, find, row_numbers
 
 Dataset = dict[str, list[Any]]
 
+_ASCII = pa.array(list(map(chr, range(128))))
 _TEXT = [
     *("cohort", "patient", "sample", "normal_sample", "panel", "filter"),
     *("gene", "symbol", "protein", "class", "alt_aa", "route", "fate"),
@@ -60,7 +61,7 @@ def pasted(*parts: Any) -> pa.Array:
 
 
 def characters(codes: np.ndarray) -> pa.Array:
-    return pa.array(codes.astype(np.uint8).view("S1"))
+    return _ASCII.take(codes)
 
 
 @dataclass(frozen=True)

@@ -131,8 +131,7 @@ function figure(kind, subject, { width = FIGURE_WIDTH, range, ...options } = {})
 }
 
 // For figures/. One that fails does not cost the others.
-function drawAll(wanted, more) {
-  Object.assign(data, more);
+function drawAll(wanted) {
   return wanted.map(([name, kind, subject]) => {
     try {
       return { name, svg: figure(kind, subject).svg };
