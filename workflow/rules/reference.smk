@@ -16,7 +16,7 @@ rule index_proteins:
         coding=RESULTS / "reference" / "coding.parquet",
     log:
         LOGS / "index_proteins.log",
-    priority: 2
+    priority: 3
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
@@ -148,7 +148,7 @@ rule index_columns:
         columns=RESULTS / "reference" / "columns.parquet",
     log:
         LOGS / "index_columns.log",
-    priority: 2
+    priority: 1
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
