@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 
 
 def map_on(cores: int, task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`task` of each item, in order. It may log nothing and change nothing."""
+    """`task` of each item, in order. It must not log, and what it changes in memory may be lost."""
     with begin_on(min(cores, len(items)), task, items) as finish:
         return finish()
 

@@ -27,7 +27,7 @@ from domain_hotspots._inputs.rules import (
 from domain_hotspots._inputs.sheet import read_sheet, resolve_sources
 from domain_hotspots._inputs.validation import load_schema
 from domain_hotspots._job import print_summary
-from domain_hotspots._workflow.hooks import follow, hasten_exit
+from domain_hotspots._workflow.hooks import follow, hasten_exit, start_worker
 
 
 def bundled(name):
@@ -43,6 +43,7 @@ def bundled_yaml(name):
     return yaml.safe_load(bundled(name).read_text(encoding="utf-8"))
 
 
+start_worker(workflow)
 STARTED = time.time()
 EARLIER_RULES = list(workflow.rules)  # Those of a workflow that includes this one.
 

@@ -41,7 +41,7 @@ rule call_hotspots:
     priority: 3
     conda:
         "../../envs/domain-hotspots.yaml"
-    threads: min(len(COHORTS), 2)
+    threads: 2
     resources:
         mem_mb=growing(4000),
         runtime=growing(15),

@@ -1,14 +1,22 @@
 """The whole method, from mapped mutations to the catalogues."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from domain_hotspots._cores import begin_on
 from domain_hotspots._errors import UserError
-from domain_hotspots._hotspots.catalogues import Hotspots, Summary, gather_tables, with_cohorts
+from domain_hotspots._hotspots.catalogues import (
+    Hotspots,
+    Summary,
+    gather_tables,
+    position_tests,
+    with_cohorts,
+)
 from domain_hotspots._hotspots.distortions import (
     warn_of_absorbed,
     warn_of_dominant_patient,
@@ -60,13 +68,16 @@ def call_hotspots(
     classes = [classes] if isinstance(classes, str) else list(classes)
     proteome = reference if isinstance(reference, Proteome) else Proteome.read(reference)
     rows = mutations if isinstance(mutations, pd.DataFrame) else read_mutations(mutations)
-    return call_observed(Observed.of(rows, classes, proteome), fdr, atlas)
+    found, parts = call_observed(Observed.of(rows, classes, proteome), fdr, atlas)
+    tests = pd.concat(parts, ignore_index=True)
+    places = proteome.name_columns(np.arange(len(tests)))[["domain", "position"]]
+    return replace(found, positions=places.join(tests))
 
 
 def call_observed(
     observed: Observed, fdr: float, atlas: pd.DataFrame | None = None, cores: int = 1
-) -> Hotspots:
-    """The arguments are those of `call_hotspots`. Further `cores` take the cohorts."""
+) -> tuple[Hotspots, Iterator[pd.DataFrame]]:
+    """As `call_hotspots`, with `positions` apart and in parts. Further `cores` take the cohorts."""
     proteome = observed.proteome
     borrowing = Borrowing.of(proteome, atlas)
     names = observed.cohorts if len(observed.cohorts) > 1 else []
@@ -88,7 +99,7 @@ def call_observed(
         cohorts = dict(sorted(zip(names, cohorts_called(), strict=True)))
     cohorts = cohorts or dict.fromkeys(observed.cohorts, Summary.of(calls, fdr))
     _report(calls, control, cohorts, fdr)
-    return with_cohorts(found, cohorts)
+    return with_cohorts(found, cohorts), position_tests(calls, control)
 
 
 def _report(calls: Calls, control: Calls, cohorts: dict[str, Summary], fdr: float) -> None:

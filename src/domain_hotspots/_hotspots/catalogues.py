@@ -1,16 +1,20 @@
 """What the caller returns: the tables of the run, of its silent control and of each cohort."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._hotspots.columns import every_column
 from domain_hotspots._hotspots.flags import checkable_flags
 from domain_hotspots._hotspots.indels import call_indels
 from domain_hotspots._hotspots.mutability import MODELS
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.residues import WEIGHTS, fewest_callable
 from domain_hotspots._hotspots.tables import Calls, describe_tumours
+from domain_hotspots._schemas.catalogues import COLUMN_TESTS
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,7 @@ class Summary:
 
 
 def gather_tables(calls: Calls, control: Calls, fdr: float) -> Hotspots:
-    """Those of the whole run. `with_cohorts` adds each cohort's."""
-    proteome = calls.background.proteome
-    places = proteome.name_columns(np.arange(proteome.by_domain.lengths.sum()))
-    silent = control.positions().drop(columns="column_support").add_prefix("silent_")
+    """Those of the whole run, but for `positions`. `with_cohorts` adds each cohort's."""
     fits = [
         {"mutation_set": name, "cohort": "", **_describe_fit(own, fdr)}
         for name, own in (("counted", calls), ("silent", control))
@@ -83,13 +84,27 @@ def gather_tables(calls: Calls, control: Calls, fdr: float) -> Hotspots:
         silent_hotspots=control.hotspots,
         cohort_protein_hotspots=calls.protein_hotspots[:0],
         cohort_hotspots=calls.hotspots[:0],
-        positions=pd.concat([places[["domain", "position"]], calls.positions(), silent], axis=1),
+        positions=pd.DataFrame(),
         tumours=describe_tumours(calls.observed),
         fits=pd.DataFrame(fits).assign(flags_checked=checked),
         residues=calls.every_residue(),
         candidates=calls.candidates(),
         **call_indels(calls, fdr)._asdict(),
     )
+
+
+def position_tests(calls: Calls, control: Calls) -> Iterator[pd.DataFrame]:
+    """Every column's null, test and call. Their million rows come a part at a time."""
+    parts = (
+        every_column(own.columns, own.mutations.mutated, own.background, own.null)
+        for own in (calls, control)
+    )
+    return map(_side_by_side, *parts)
+
+
+def _side_by_side(counted: pd.DataFrame, silent: pd.DataFrame) -> pd.DataFrame:
+    silent = silent[COLUMN_TESTS.without("column_support").names].add_prefix("silent_")
+    return pd.concat([counted[COLUMN_TESTS.names], silent], axis="columns")
 
 
 def with_cohorts(found: Hotspots, cohorts: dict[str, Summary]) -> Hotspots:
@@ -100,7 +115,7 @@ def with_cohorts(found: Hotspots, cohorts: dict[str, Summary]) -> Hotspots:
         rows = pd.concat(named or [like[:0].assign(cohort="")], ignore_index=True)
         return rows[["cohort", *(name for name in like if name in rows)]]
 
-    fits = found.fits.to_dict("records")
+    fits: list[dict[Any, Any]] = found.fits.to_dict("records")
     same = {name: fits[0][name] for name in ("mutation_set", "flags_checked")}
     fits += [{"cohort": name, **cohorts[name].fit, **same} for name in sorted(cohorts)]
     return replace(

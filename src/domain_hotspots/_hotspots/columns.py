@@ -9,6 +9,8 @@ variance. If a part `shared` of their gamma factors' variance is common to them 
     mean = sum(E),    phi_sum = phi a + shared (1 - a),    a = sum(E^2) / sum(E)^2.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -27,6 +29,9 @@ _SHARED = 0.25
 _LARGE_COLUMNS, _LARGE_MEAN = 10, 2.0
 _SPREADS = np.geomspace(0.001, 4, 60)
 _OUTLIER = 2.5  # Standard deviations.
+_COLUMNS_AT_ONCE = 2**16
+# Smaller numbers turn into 0 in other programs.
+LEAST_P = 1e-300
 _OF_MEMBERS = ["count", "expected", "flags", "q_value", "called"]
 
 
@@ -72,28 +77,39 @@ def call_columns(
 
 
 def every_column(
-    tested: pd.DataFrame, residues: pd.DataFrame, background: Background, null: Null
-) -> pd.DataFrame:
-    """`tested` among all the other columns, which have one mutation or none."""
+    tested: pd.DataFrame, mutated: Ints, background: Background, null: Null
+) -> Iterator[pd.DataFrame]:
+    """`tested` among all the other columns, which have one mutation or none, a part at a time."""
     proteome = background.proteome
-    size, at = proteome.by_domain.lengths.sum(), tested.index.to_numpy()
-    count = np.zeros(size, np.int64)
-    count[proteome.columns_of(residues.index.to_numpy())[1]] = 1
-    expected, squares = _summed(slice(None), background, null)
-    table = {
-        "count": count,
-        "expected": expected,
-        "s": np.full(size, null.s),
-        "phi": _phi(expected, squares, np.array(_SHARED * null.phi), null),
-        "q_value": np.ones(size),
-        "column_support": np.zeros(size, bool),
-    }
-    for name, values in table.items():
-        values[at] = tested[name]
-    hotspot = np.zeros(size, bool)
-    hotspot[at] = tested["evidence"].notna()
-    columns = pd.DataFrame(table | {"theta": null.theta, "hotspot": hotspot}, copy=False)
-    return columns.assign(p_value=np.exp(_log_p(columns, null)))
+    is_hit = np.zeros(proteome.by_domain.lengths.sum(), bool)
+    is_hit[proteome.columns_of(mutated)[1]] = True
+    tested = tested.assign(
+        hotspot=tested["evidence"].notna(),
+        p_value=np.exp(tested["log_p"]).clip(LEAST_P),
+        q_value=tested["q_value"].clip(LEAST_P),
+    )
+    for start in range(0, len(is_hit), _COLUMNS_AT_ONCE):
+        part = slice(start, start + _COLUMNS_AT_ONCE)
+        own, (expected, squares) = (
+            tested.loc[start : part.stop - 1],
+            _summed(part, background, null),
+        )
+        phi = _phi(expected, squares, np.array(_SHARED * null.phi), null)
+        count, size = is_hit[part].astype(np.int64), len(expected)
+        table = {
+            "count": count,
+            "expected": expected,
+            "s": np.full(size, null.s),
+            "theta": np.full(size, null.theta),
+            "phi": phi,
+            "p_value": np.exp(gamma_gp_logtail(count, expected, null.theta, phi)),
+            "q_value": np.ones(size),
+            "hotspot": np.zeros(size, bool),
+            "column_support": np.zeros(size, bool),
+        }
+        for name, values in table.items():
+            values[own.index.to_numpy() - start] = own[name].to_numpy()
+        yield pd.DataFrame(table, copy=False)
 
 
 def _summed(columns: Ints | slice, background: Background, null: Null) -> tuple[Floats, Floats]:

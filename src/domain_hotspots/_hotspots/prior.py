@@ -67,5 +67,6 @@ def fit_prior(
 
 def kinds_of_rows(features: Floats, log_ratio: Floats) -> Ints:
     """A number that rows share if they are all but equal."""
-    keys = [np.rint(each / _FEATURE_STEP) for each in features.T if each.any()]
-    return group(np.rint(log_ratio.clip(-_CERTAIN, _CERTAIN) / _RATIO_STEP), *keys)
+    keys = np.empty(features.shape, np.int32, order="F")
+    np.rint(features / _FEATURE_STEP, out=keys, casting="unsafe")
+    return group(np.rint(log_ratio.clip(-_CERTAIN, _CERTAIN) / _RATIO_STEP), *keys.T)

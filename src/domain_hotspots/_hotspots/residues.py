@@ -80,8 +80,15 @@ class Borrowing:
     def of(cls, proteome: Proteome, atlas: pd.DataFrame | None = None) -> "Borrowing":
         """This `atlas` has `protein` and `residue` in place of the index."""
         if atlas is not None:
-            atlas = atlas.set_axis(proteome.residue_index(atlas)).sort_values("lfdr", kind="stable")
-            atlas = atlas[~atlas.index.duplicated()].sort_index().fillna({"flags": ""})
+            index = proteome.residue_index(atlas)
+            order = np.lexsort([atlas["lfdr"].to_numpy(float), index])
+            order = order[np.diff(index[order], prepend=-1) > 0]  # A residue's best row.
+            atlas = (
+                atlas[["count", "lfdr", "flags", "called"]]
+                .take(order)
+                .set_axis(index[order])
+                .fillna({"flags": ""})
+            )
         return cls(Homologues(proteome), atlas)
 
     @cached_property

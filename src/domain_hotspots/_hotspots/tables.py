@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from domain_hotspots._hotspots.background import Background
-from domain_hotspots._hotspots.columns import every_column
+from domain_hotspots._hotspots.columns import LEAST_P
 from domain_hotspots._hotspots.flags import Flags
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import Null
@@ -22,7 +22,6 @@ from domain_hotspots._schemas.catalogues import (
     ATLAS_COLUMNS,
     CANDIDATES,
     COLUMN_KEY,
-    COLUMN_TESTS,
     HOTSPOT_PATIENTS,
     HOTSPOT_RESIDUES,
     HOTSPOTS,
@@ -38,8 +37,6 @@ _SHOWN = [
     *("cohort", "patient", "sample", "symbol", "class", "alt_aa"),
     *("residue", "residue_index", "protein_position", "route"),
 ]
-# Smaller numbers turn into 0 in other programs.
-LEAST_P = 1e-300
 _HYPERMUTATED = 10  # Times the median tumour's density of mutations.
 
 
@@ -165,13 +162,6 @@ class Calls:
         )
         return table[HOTSPOT_PATIENTS.names]
 
-    def positions(self) -> pd.DataFrame:
-        """Every column's null, test and call."""
-        columns = every_column(self.columns, self.residues, self.background, self.null)
-        return columns.assign(
-            p_value=columns["p_value"].clip(LEAST_P), q_value=columns["q_value"].clip(LEAST_P)
-        )[COLUMN_TESTS.names]
-
     @property
     def _proteome(self) -> Proteome:
         return self.background.proteome
@@ -279,7 +269,7 @@ def describe_tumours(observed: Observed) -> pd.DataFrame:
     for name, classes in (("mutations", observed.classes), ("silent", ["silent"])):
         table[name] = np.bincount(tumour[mutations["class"].isin(classes)], minlength=len(table))
     residues = {n: proteome.by_protein.lengths[own.proteins].sum() for n, own in assays.items()}
-    density = np.bincount(tumour) / table["assay"].map(residues).astype(float)
+    density = pd.Series(np.bincount(tumour), table.index) / table["assay"].map(residues)
     table["hypermutated"] = density > _HYPERMUTATED * density.median()
     table["proteins_covered"] = table["assay"].map({n: a.proteins.sum() for n, a in assays.items()})
     table = table.drop(columns="assay").astype({"cohort": "str", "patient": "str"})

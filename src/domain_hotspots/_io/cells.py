@@ -129,6 +129,11 @@ def spread(values: pa.Array, places: Ints, length: int) -> pa.Array:
     return whole(values).take(pa.array(source, mask=source < 0))
 
 
+def beside(left: pa.Table, right: pa.RecordBatch) -> pa.Table:
+    """The columns of both, which have the same rows."""
+    return pa.table([*left.columns, *right.columns], [*left.column_names, *right.column_names])
+
+
 def with_column(table: pa.Table, name: str, cells: pa.Array) -> pa.Table:
     return table.set_column(table.column_names.index(name), name, cells)
 

@@ -1,10 +1,12 @@
 """TSV for people, Parquet between rules."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import chain
 from typing import TextIO
 
 import pandas as pd
-from pyarrow import feather
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from domain_hotspots._io.files import StrPath, atomic
 
@@ -53,14 +55,31 @@ def write_parquet(table: pd.DataFrame, path: StrPath, *, categories: bool = True
         )
 
 
-def write_arrow(table: pd.DataFrame, path: StrPath) -> None:
-    """For a million rows of numbers between two rules. In one piece, it is read with no copy."""
-    with atomic(path) as scratch:
-        table.to_feather(scratch, compression="lz4", chunksize=max(len(table), 1))
+def write_parquet_parts(parts: Iterable[pa.Table], schema: pa.Schema, path: StrPath) -> None:
+    """For millions of rows. No schema of Arrow's is kept, so readers get categories as text."""
+    repeating = [field.name for field in schema if pa.types.is_dictionary(field.type)]
+    options = {"store_schema": False, "use_dictionary": repeating, "write_statistics": False}
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, **options) as writer:
+        for part in parts:
+            writer.write_table(part.select(schema.names).cast(schema))
 
 
-def read_arrow(path: StrPath) -> pd.DataFrame:
-    return feather.read_table(path, use_threads=False).to_pandas(split_blocks=True)
+def write_parts(parts: Iterable[pd.DataFrame], path: StrPath) -> None:
+    """For a million rows of numbers between two rules. There must be a part."""
+    batches = (
+        pa.record_batch({name: cells.to_numpy() for name, cells in part.items()}) for part in parts
+    )
+    first, options = next(batches), pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with (
+        atomic(path) as scratch,
+        pa.ipc.new_stream(scratch, first.schema, options=options) as writer,
+    ):
+        for batch in chain([first], batches):
+            writer.write_batch(batch)
+
+
+def read_parts(path: StrPath) -> pa.RecordBatchStreamReader:
+    return pa.ipc.open_stream(str(path), options=pa.ipc.IpcReadOptions(use_threads=False))
 
 
 def _inert(cells: pd.Series) -> pd.Series:

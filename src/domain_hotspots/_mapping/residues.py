@@ -163,7 +163,7 @@ class Placer:
         # No evidence passes between genes, so shards bound the memory and change nothing.
         usable &= protein >= 0
         shards = -(-int(usable.sum()) // _ROWS_AT_ONCE)
-        outcomes = {
+        outcomes: dict[str, Ints] = {
             "protein": protein,
             "residue": residue,
             "route": route,

@@ -6,7 +6,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from domain_hotspots._io.files import StrPath, atomic
+from domain_hotspots._io.cells import beside
+from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.output import write_parquet_parts
 from domain_hotspots._schemas.mutations import MUTATIONS
 
 _TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -62,25 +64,21 @@ def read_rows(paths: Sequence[StrPath]) -> pd.DataFrame:
 
 
 def write_mutations(rows: pd.DataFrame, paths: Sequence[StrPath], output: StrPath) -> None:
-    """`rows` are all those of `paths`, in order.
-
-    Readers get plain text and not categories, since the file keeps no schema of Arrow's.
-    """
+    """`rows` are all those of `paths`, in order."""
     rows = rows.rename(columns={"aa_position": "protein_position"})
     repeating = [name for name, dtype in rows.dtypes.items() if dtype == "category"]
     schema = pa.schema(
         field.with_type(_TEXT) if field.name in repeating else field for field in MUTATIONS.arrow()
     )
-    options = {"store_schema": False, "use_dictionary": repeating, "write_statistics": False}
-    with atomic(output) as scratch, pq.ParquetWriter(scratch, schema, **options) as writer:
+
+    def parts() -> Iterator[pa.Table]:
         start = 0
         for passed in _passed_on(paths):
             some = rows[start : (start := start + len(passed))]
-            table = pa.Table.from_pandas(some, preserve_index=False, nthreads=1)
-            for name in _PASSED_ON:
-                table = table.append_column(name, passed[name])
-            writer.write_table(table.select(schema.names).cast(schema))
+            yield beside(pa.Table.from_pandas(some, preserve_index=False, nthreads=1), passed)
         assert start == len(rows)
+
+    write_parquet_parts(parts(), schema, output)
 
 
 def _passed_on(paths: Sequence[StrPath]) -> Iterator[pa.RecordBatch]:

@@ -173,9 +173,8 @@ def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
     domain_column = number(is_column, [hit.model_start for hit in hits])
     residues = Ragged(np.array([hit.protein_end - hit.protein_start + 1 for hit in hits]))
 
-    def of_hits(names: list[str]) -> pd.Categorical:
-        own = pd.Categorical(names)
-        return pd.Categorical.from_codes(residues.spread(own.codes), dtype=own.dtype)
+    def of_hits(names: list[str]) -> "pd.Categorical[str]":
+        return pd.Categorical(names).repeat(residues.lengths)
 
     columns = {
         "domain": of_hits([hit.domain for hit in hits]),

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._hotspots.tables import LEAST_P
+from domain_hotspots._hotspots.columns import LEAST_P
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.output import write_tsv
 from domain_hotspots._io.tables import show_names

@@ -1,19 +1,22 @@
 """The workflow's job around the caller: its tables, and the exports that are made of them."""
 
 from collections.abc import Sequence
+from functools import partial
+from operator import call
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from domain_hotspots._cores import begin_on
 from domain_hotspots._hotspots.caller import call_observed
 from domain_hotspots._hotspots.matrix import PatientMatrix, as_spans, list_spans
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import write_arrow, write_parquet, write_tsv
+from domain_hotspots._io.output import write_parquet, write_parts, write_tsv
 from domain_hotspots._reference.assemblies import Assemblies
 from domain_hotspots._results.loci import with_loci
 
@@ -36,23 +39,27 @@ def write_hotspots(
     # An atlas that may not be used has no residues.
     prior = pd.read_parquet(atlas) if atlas else pd.DataFrame()
     with threadpool_limits(1):  # Or the last digits would depend on the cores.
-        found = call_observed(observed, fdr, prior if len(prior) else None, cores)
+        found, tests = call_observed(observed, fdr, prior if len(prior) else None, cores)
     coverage = observed.coverage
     del observed
 
-    found, loci = with_loci(
-        found, mutations, classes, proteome.proteins, folder, Assemblies(**exons)
-    )
-    spans = list_spans(found.protein_hotspots, found.indel_hotspots)
-    loci.write_beds(spans, Path(outputs["protein_hotspots"]).parent)
-    carriers = pd.concat(map(as_spans, (found.hotspot_patients, found.indel_patients)))
-    matrix = PatientMatrix.of(spans, carriers, coverage, proteome.accessions)
-    matrix.write(outputs.pop("patient_matrix"))
-
-    # These two still await the published procedure's columns.
-    write_parquet(found.hotspots, outputs.pop("hotspots"))
-    tests = found.positions.drop(columns=["domain", "position", "count"])
-    write_arrow(tests, outputs.pop("positions"))
-    write_parquet(found.residues, outputs.pop("residues"), categories=False)
-    for name, path in outputs.items():
-        write_tsv(getattr(found, name), path)
+    large = [
+        # The tests, like the called columns, still await the published procedure's results.
+        partial(
+            write_parts, (part.drop(columns="count") for part in tests), outputs.pop("positions")
+        ),
+        partial(write_parquet, found.residues, outputs.pop("residues"), categories=False),
+    ]
+    with begin_on(cores, call, large) as finish:
+        found, loci = with_loci(
+            found, mutations, classes, proteome.proteins, folder, Assemblies(**exons)
+        )
+        spans = list_spans(found.protein_hotspots, found.indel_hotspots)
+        loci.write_beds(spans, Path(outputs["protein_hotspots"]).parent)
+        carriers = pd.concat(map(as_spans, (found.hotspot_patients, found.indel_patients)))
+        matrix = PatientMatrix.of(spans, carriers, coverage, proteome.accessions)
+        matrix.write(outputs.pop("patient_matrix"))
+        write_parquet(found.hotspots, outputs.pop("hotspots"))
+        for name, path in outputs.items():
+            write_tsv(getattr(found, name), path)
+        finish()

@@ -90,13 +90,16 @@ def with_loci(
     """The catalogues with `transcript` and `locus`. `setting` is the rest of `find_loci`'s."""
     spans = {name: as_spans(getattr(found, name)) for name in (*_CALLS, *_OTHERS)}
     spans["silent_protein_hotspots"]["kind"] = "silent"
-    listed = pd.concat(own[_KEY].assign(called=name in _CALLS) for name, own in spans.items())
+    listed = pd.concat(
+        own[_KEY].assign(table=name, called=name in _CALLS) for name, own in spans.items()
+    )
     if not isinstance(mutations, pd.DataFrame):
         mutations = _read_rows(mutations, listed["protein"])
     loci = find_loci(listed, mutations, *setting)
-    tables = {}
-    for name, own in spans.items():
-        table = getattr(found, name).join(loci.describe(own))
+    described, tables = loci.describe(listed), {}
+    for name in spans:
+        table = getattr(found, name)
+        table = table.join(described[(listed["table"] == name).to_numpy()])
         tables[name] = table[sorted(table, key=ATLAS_COLUMNS.names.__contains__)]
     return replace(found, **tables), loci
 

@@ -38,7 +38,9 @@ def map_alone(
         if has_bare_rows([read]) and run.has("provenance.json"):
             given |= RunAtlas(run).bases()
         panels = study_panel_files(sources, [])
-        job.map_mutations(job.Settings([cohort], [], panels, **settings), [read], **given, **made)
+        job.map_mutations(
+            job.Settings([cohort], [], panels, **settings), [read], cores=1, **given, **made
+        )
         rows = pd.read_parquet(made["mutations"])
         fates = ", ".join(f"{n:,} {fate}" for fate, n in rows["fate"].value_counts().items())
         logger.log(INFERRED, "%s: the fates of its %s rows: %s.", cohort, f"{len(rows):,}", fates)

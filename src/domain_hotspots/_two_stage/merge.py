@@ -1,12 +1,14 @@
 """Gathering the shards, in an order that does not depend on how many there were."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from domain_hotspots._io.cells import beside
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import read_arrow, write_parquet, write_tsv
+from domain_hotspots._io.output import read_parts, write_parquet_parts, write_tsv
 from domain_hotspots._schemas.two_stage import POSITIONS
 from domain_hotspots._stats.arrays import Ragged
 from domain_hotspots._two_stage.domains import STAGES
@@ -32,8 +34,7 @@ def merge_calls(
     columns = _every_column(listed, pd.read_parquet(counts), gather(position_shards, "column"))
     published = _two_stage_calls(columns, names)
     write_tsv(published, two_stage)
-    both = pd.concat([columns, read_arrow(tested_columns)], axis="columns")
-    write_parquet(both[POSITIONS.names], positions, categories=False)
+    _write_positions(columns, tested_columns, positions)
 
     calls = pd.read_parquet(called_columns)
     keys = [pd.MultiIndex.from_frame(each[["domain", "position"]]) for each in (calls, published)]
@@ -44,6 +45,19 @@ def merge_calls(
     fits["domain_name"] = fits["domain"].map(names)
     fits["hotspots"] = fits["domain"].map(calls["domain"].value_counts()).fillna(0).astype(np.int64)
     write_tsv(fits, domains)
+
+
+def _write_positions(columns: pd.DataFrame, tested: StrPath, path: StrPath) -> None:
+    ours, theirs = pa.Table.from_pandas(columns, nthreads=1), read_parts(tested)
+    both = pa.schema([*ours.schema, *theirs.schema])
+
+    def parts() -> Iterator[pa.Table]:
+        start = 0
+        for part in theirs:
+            yield beside(ours[start : (start := start + len(part))], part)
+        assert start == len(ours)
+
+    write_parquet_parts(parts(), pa.schema(map(both.field, POSITIONS.names)), path)
 
 
 def gather(shards: Sequence[StrPath], key: str) -> pd.DataFrame:

@@ -33,6 +33,7 @@ _DAG_NAMES = (
     *("update_needrun", "register_running", "finish", "finished", "needrun_jobs", "jobs"),
     *("forcefiles", "forcerules", "targetjobs", "rules_allowed_for_needrun"),
 )
+_WORKER = "domain_hotspots_worker"
 # A job with any of these needs Snakemake to start it.
 _SURROUNDINGS = (
     *("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record", "edit_notebook"),
@@ -55,6 +56,12 @@ def follow(
     if folder.resolve() not in followers:
         followers[folder.resolve()] = _Follower(workflow, folder, study, locate)
     followers[folder.resolve()].rules |= {rule.name: rule for rule in rules if rule.script}
+
+
+def start_worker(workflow: Any) -> None:
+    """It imports pandas while Snakemake reads the rules. If no job comes, it simply ends."""
+    if CAN_FORK and workflow.is_main_process and _is_main_workflow(workflow):
+        vars(workflow)[_WORKER] = Worker(["pandas", "pyarrow.parquet"])
 
 
 def hasten_exit() -> None:
@@ -80,12 +87,9 @@ class _Follower:
         self.rules: dict[str, Any] = {}
         self._workflow, self._folder, self._study = workflow, folder, study
         self._locate = cache(locate)
-        self._may_fork = CAN_FORK and _is_main_workflow(workflow)
         self._execution: ExitStack | None = None  # There is none for a listing or a graph.
         self._update: Update | None = None
-        self._worker: Worker | None = None
-        self._worker_lock = threading.Lock()
-        self._coming: list[str] = []  # The modules of the jobs that will run on this machine.
+        self._worker: Worker | None = vars(workflow).pop(_WORKER, None)
         self._is_restricted = False  # By the user's `--allowed-rules`.
         _wrap(workflow, "execute", self._execute)
         _wrap(workflow, "unlock", self._unlock)
@@ -97,6 +101,8 @@ class _Follower:
 
     def _execute(self, execute: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
         with ExitStack() as self._execution:
+            if self._worker:
+                self._execution.callback(self._worker.close)
             outcome = execute(*args, **kwargs)
             if self._update and self._is_writing:
                 with suppress(OSError):  # Results that are up to date may be read-only.
@@ -118,7 +124,7 @@ class _Follower:
         _wrap(dag, "register_running", self._register_running)
         _wrap(dag, "finish", self._finish)
         self._is_restricted = bool(dag.rules_allowed_for_needrun)
-        if self._may_fork:
+        if self._worker:
             for rule in self.rules.values():
                 rule.run_func = partial(self._run, rule, rule.run_func)
         build()
@@ -188,7 +194,10 @@ class _Follower:
             self._update.plan(map(self._step, wanted), map(self._step, pending))
             local = {job.rule.name for job in pending if self._workflow.local_exec or job.is_local}
             scripts = (rule.script for name, rule in self.rules.items() if name in local)
-            self._coming = [name for each in scripts for name in first_imports(self._locate(each))]
+            if self._worker and self._is_writing:
+                self._worker.expect(
+                    n for each in scripts for n in first_imports(self._locate(each))
+                )
 
     def _spare(self, jobs: list[Any]) -> None:
         """Keep Snakemake from going by times, or by what another working directory once made."""
@@ -225,7 +234,7 @@ class _Follower:
             is_plain = not any(job[name] for name in _SURROUNDINGS)
         except (AttributeError, KeyError, TypeError):
             is_plain = False
-        if not (is_plain and (worker := self._started_worker()).is_alive):
+        if not (is_plain and (worker := self._worker) and worker.is_alive):
             run(*args, **kwargs)
         elif not worker.run(
             script,
@@ -235,14 +244,6 @@ class _Follower:
             job["resources"].get("tmpdir"),
         ):
             raise WorkflowError(f"The job of rule {rule.name} failed.")
-
-    def _started_worker(self) -> Worker:
-        with self._worker_lock:
-            if self._worker is None:
-                assert self._execution
-                self._worker = Worker(self._coming)
-                self._execution.callback(self._worker.close)
-            return self._worker
 
 
 def _wrap(owner: object, name: str, wrapper: Callable[..., Any]) -> None:

@@ -41,6 +41,11 @@ class Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
+    def expect(self, modules: Iterable[str]) -> None:
+        """Have it import these too."""
+        with suppress(ConnectionError):
+            self._orders.send(" ".join(modules).encode() + b" ")
+
     def run(
         self,
         script: Path,
@@ -50,14 +55,18 @@ class Worker:
         scratch: str | None,
     ) -> bool:
         """Run `script`, which imports `modules`, with the globals `names`. True if it succeeds."""
-        env = dict.fromkeys(_THREADS, str(threads)) | ({"TMPDIR": scratch} if scratch else {})
+        env = (
+            os.environ
+            | dict.fromkeys(_THREADS, str(threads))
+            | ({"TMPDIR": scratch} if scratch else {})
+        )
         ours, theirs = socket.socketpair()
         with ours, suppress(ConnectionError):
             with theirs:
                 socket.send_fds(
                     self._orders, [" ".join(modules).encode() + b" "], [theirs.fileno()]
                 )
-            ours.sendall(pickle.dumps((str(script), names, env)))
+            ours.sendall(pickle.dumps((str(script), names, env, Path.cwd())))
             return ours.recv(1) == b"\1"  # One that is killed says nothing.
         return False
 
@@ -74,8 +83,11 @@ def _serve(orders: socket.socket, coming: list[str]) -> None:
         while coming and not select.select([orders], [], [], 0)[0]:
             _import(coming.pop(0))
         modules, descriptors, _, _ = socket.recv_fds(orders, 2**16, 1)
-        if not descriptors:
+        if not modules:
             break
+        if not descriptors:
+            coming += modules.decode().split()
+            continue
         with socket.socket(fileno=descriptors[0]) as connection:
             for module in modules.decode().split():
                 _import(module)
@@ -102,7 +114,8 @@ def _work(connection: socket.socket) -> bool:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.enable()
     try:
-        script, names, env = pickle.load(connection.makefile("rb"))
+        script, names, env, folder = pickle.load(connection.makefile("rb"))
+        os.chdir(folder)
         os.environ.update(env)
         tempfile.tempdir = None
         runpy.run_path(script, names, "__main__")

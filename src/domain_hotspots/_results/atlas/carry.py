@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._mapping.isoforms import align_isoform
-from domain_hotspots._stats.arrays import Ints
+from domain_hotspots._stats.arrays import Ints, row_numbers
 
 
 def carry(
@@ -18,18 +18,17 @@ def carry(
     `source` and `target` have `protein`, `gene` and `sequence`. `gene_names`, the target's, finds
     the genes that were renamed. A residue keeps its amino acid, and no two get one place.
     """
-    proteins = rows["protein"].astype("str")
     source, target = (each[["protein", "gene", "sequence"]] for each in (source, target))
     pairs = _pairs(source, target, gene_names)
-    partner = pairs.set_index("protein")["protein_new"].reindex(proteins)
+    pair = row_numbers(rows["protein"], pd.Index(pairs["protein"]))
     residue = rows["residue"].to_numpy(np.int64, copy=True)
-    changed = pairs[pairs["places"].notna()]
-    moving = np.flatnonzero(proteins.isin(changed["protein"]))
-    places = dict(zip(changed["protein"], changed["places"], strict=True))
-    for protein, own in rows.iloc[moving].groupby("protein", observed=True).indices.items():
-        residue[moving[own]] = places[protein][residue[moving[own]] - 1]
-    carried = rows.assign(protein=partner.array, residue=residue)
-    return carried[partner.notna().to_numpy() & (residue > 0)]
+    moving = np.flatnonzero(np.append(pairs["places"].notna(), False)[pair])
+    for _, own in pd.Series(moving).groupby(pair[moving]):
+        residue[own] = pairs["places"].iloc[pair[own.iloc[0]]][residue[own] - 1]
+    kept = (pair >= 0) & (residue > 0)
+    return rows[kept].assign(
+        protein=pairs["protein_new"].array.take(pair[kept]), residue=residue[kept]
+    )
 
 
 def _pairs(

@@ -55,13 +55,14 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     found = [who.head(0).assign(found_in="")]
     least = np.log(max(len(who), 1) / _FALSE_ALARM)
     matches = asked.merge(held[[*_CHANGE, "found_in"]].drop_duplicates())
-    for found_in, own in matches.groupby("found_in"):
+    for found_in, own in matches[["found_in", "who", "gain"]].groupby("found_in"):
         is_tried = (atlas.sequenced(pd.Series(proteins), str(found_in)) > 0)[protein]
         tried = np.bincount(number, is_tried)
         log_ratio = np.bincount(number, is_tried * asked["if_not"])
         log_ratio += np.bincount(own["who"], own["gain"], len(who))
         is_in = np.bincount(own["who"], minlength=len(who)) >= _LEAST_SHARE * tried
-        found.append(who[is_in & (log_ratio >= least)].assign(found_in=found_in))
+        if (is_in := is_in & (log_ratio >= least)).any():
+            found.append(who[is_in].assign(found_in=found_in))
     return pd.concat(found, ignore_index=True)
 
 

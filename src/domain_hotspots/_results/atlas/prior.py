@@ -17,6 +17,7 @@ from domain_hotspots._results.atlas.changes import read_changes
 from domain_hotspots._results.atlas.file import Atlas, read_atlas
 from domain_hotspots._results.atlas.overlap import find_overlap
 from domain_hotspots._schemas.atlas import CARRIED
+from domain_hotspots._stats.arrays import row_numbers
 
 logger = logging.getLogger(__name__)
 
@@ -68,9 +69,8 @@ def as_prior(
 
     # An earlier release gave an uncalled residue no lfdr, and the first gave only q-values.
     table = carried.assign(lfdr=carried["lfdr"].fillna(carried["q_value"]).fillna(1))
-    table = table.astype({"residue": "int32", "count": "int64"}).merge(
-        proteins[["protein", "gene"]]
-    )
+    gene = proteins["gene"].array.take(row_numbers(table["protein"], pd.Index(proteins["protein"])))
+    table = table.astype({"residue": "int32", "count": "int64"}).assign(gene=gene)
     facts = {
         "name": Path(atlas.name).name,
         "patients": atlas.patients,
@@ -81,7 +81,9 @@ def as_prior(
         "used": overlap.empty,
         "overlapping": len(patients),
     }
-    return Prior(table[CARRIED.names].head(0 if len(overlap) else len(table)), facts)
+    return Prior(
+        table[CARRIED.names].head(0 if len(overlap) else len(table)).reset_index(drop=True), facts
+    )
 
 
 def _check_fit(atlas: Atlas, listed: int, carried: int, classes: list[str]) -> None:
