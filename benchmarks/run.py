@@ -15,15 +15,19 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import pandas as pd
+import psutil
 import yaml
 from human_reference import serve_human
 from playwright.sync_api import sync_playwright
@@ -87,6 +91,31 @@ def show_jobs(what: str, folder: Path, gibibytes: float) -> None:
     rules = jobs.groupby(0).agg(jobs=(1, "size"), cpu_seconds=(1, "sum"), mebibytes=(2, "max"))
     show(f"{what}: largest job, GiB", rules["mebibytes"].max() / 1024, gibibytes)
     print(rules.sort_values("cpu_seconds", ascending=False).rename_axis(None).to_string())
+
+
+@contextmanager
+def watching_jobs() -> Iterator[list[int]]:
+    """The bytes that each job held with its helpers, four times a second. A page counts once."""
+    held: list[int] = []
+    ended = threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(0.25):
+            with suppress(psutil.Error):
+                for job in descendants(psutil.Process(), 3):  # Snakemake, its worker, a job.
+                    held.append(sum(p.memory_full_info().pss for p in [job, *job.children()]))
+
+    def descendants(process: psutil.Process, depth: int) -> list[psutil.Process]:
+        own = process.children()
+        return own if depth == 1 else [p for each in own for p in descendants(each, depth - 1)]
+
+    with ThreadPoolExecutor(1) as watcher:
+        watching = watcher.submit(watch)
+        try:
+            yield held
+        finally:
+            ended.set()
+        watching.result()
 
 
 def yardstick() -> float:
@@ -184,9 +213,11 @@ def tenfold(scratch: Path) -> None:
     cohorts = [str(scratch / path.name) for path in FIREHOSE]
     # The copies share all their mutations, and would rightly be taken for one patient.
     settings = {"cohorts": cohorts, "mutations": {"infer_patients": False}}
-    seconds = workflow(scratch / "tenfold", shared_config("firehose") | settings)
+    with watching_jobs() as held:
+        seconds = workflow(scratch / "tenfold", shared_config("firehose") | settings)
     show("Ten times the rows: time / Firehose's", seconds / once, 8, f"{seconds:.0f} s")
     show_jobs("Ten times the rows", scratch / "tenfold", 3)
+    show("Ten times the rows: job with its helpers, GiB", max(held) / 2**30, 3)
 
 
 def many_cohorts(scratch: Path, cohorts: int = 300, patients: int = 3) -> None:

@@ -31,6 +31,7 @@ from domain_hotspots._hotspots.residues import Borrowing
 from domain_hotspots._hotspots.steps import FEWEST_FOR_OWN_FIT, Fitted, fit_cohort
 from domain_hotspots._hotspots.tables import Calls
 from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.memory import release_memory
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._job import INFERRED
 
@@ -88,6 +89,8 @@ def call_observed(
         # Flag likely artefacts first, so that they speak for no other residue. Then rank and call.
         calls = run.call(borrowing, fdr)
         models = dict(zip(names, cohorts_fitted(), strict=True))
+
+    release_memory()
 
     def call_cohort(name: str) -> Summary:
         cohort = run.within(observed.within(name), models[name])

@@ -23,6 +23,7 @@ from domain_hotspots._stats.arrays import (
     Ragged,
     codes,
     is_among,
+    paired,
     repeats,
     sums,
     tally,
@@ -91,7 +92,7 @@ class Inspected:
     @cached_property
     def which(self) -> Ints:
         """For each of those rows, the place of its residue among `residues`."""
-        return (np.cumsum(self.chosen) - 1)[self.mutations.which[self.is_theirs]]
+        return (np.cumsum(self.chosen, dtype=np.int32) - 1)[self.mutations.which[self.is_theirs]]
 
     def column(self, name: str) -> pd.Series:
         """Of their rows."""
@@ -110,7 +111,7 @@ class Inspected:
     def commonest_change(self) -> Ints:
         """The patients who have it."""
         changes = self.column("alt_aa").astype("category")
-        keys, sizes = np.unique_counts((self.which << 32) + codes(changes) + 1)
+        keys, sizes = np.unique_counts(paired(self.which, codes(changes) + np.int32(1)))
         return Ragged(np.bincount(keys >> 32)).max(sizes)
 
     @property

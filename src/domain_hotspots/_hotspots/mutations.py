@@ -17,7 +17,18 @@ from domain_hotspots._hotspots.mutability import Evidence, Mutability
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._stats.arrays import Bools, Ints, Ragged, codes, find, ranges, repeats, tally
+from domain_hotspots._io.memory import release_memory
+from domain_hotspots._stats.arrays import (
+    Bools,
+    Ints,
+    Ragged,
+    codes,
+    find,
+    paired,
+    ranges,
+    repeats,
+    tally,
+)
 
 CLASSES = ("missense", "silent", "nonsense", "inframe", "frameshift")
 UNNAMED_COHORT = "cohort"
@@ -94,16 +105,14 @@ class MutationSet:
 
     def shared_patients(self, first: Ints, second: Ints) -> Ints:
         """For each pair of places in `mutated`, the patients who have both mutated."""
-        keys, patients = self._by_residue
-        counts = self.counts[second]
-        theirs = keys[ranges(self._starts[second], counts)] % patients
-        has_both = find(keys, first.repeat(counts) * patients + theirs) >= 0
+        keys, counts = self._by_residue, self.counts[second]
+        theirs = keys[ranges(self._starts[second], counts)].astype(np.int32)
+        has_both = find(keys, paired(first.repeat(counts), theirs)) >= 0
         return np.bincount(np.arange(len(first)).repeat(counts)[has_both], minlength=len(first))
 
     @cached_property
-    def _by_residue(self) -> tuple[Ints, int]:
-        patients = len(self.rows["patient"].cat.categories)
-        return np.sort(self.which * patients + codes(self.rows["patient"])), patients
+    def _by_residue(self) -> Ints:
+        return np.sort(paired(self.which, codes(self.rows["patient"])))
 
     @cached_property
     def _starts(self) -> Ints:
@@ -135,7 +144,7 @@ def read_mutations(path: StrPath) -> pd.DataFrame:
         cells = file.read([name])[name]
         if name not in _FOR_FLAGS or cells.null_count < len(cells):
             columns[name] = cells.cast(pa.float32(), safe=False).to_pandas()
-    pa.default_memory_pool().release_unused()
+    release_memory()
     return pd.DataFrame(columns, copy=False)
 
 
@@ -178,9 +187,10 @@ def _is_own_event(rows: pd.DataFrame, changes: int) -> Bools:
     tumour = cohort * len(rows["patient"].cat.categories) + patient
     kept = ~repeats(rows["residue_index"], tumour)
     # The two bases may also lie in neighbouring codons.
-    key = (rows["residue_index"].to_numpy() << 32) + tumour
-    changed, silent = np.sort(key[:changes]), key[changes:]
-    kept[changes:] &= (find(changed, silent - 2**32) < 0) & (find(changed, silent + 2**32) < 0)
+    key = paired(tumour, rows["residue_index"])
+    changed, silent = np.sort(key[:changes]), np.sort(key[changes:])
+    is_beside = (find(changed, silent - 1) >= 0) | (find(changed, silent + 1) >= 0)
+    kept[changes:] &= ~pd.Index(key[changes:], copy=False).isin(silent[is_beside])
     return kept
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from domain_hotspots._fates import READING_FATES, passes_filter, with_fate
 from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.memory import release_memory
 from domain_hotspots._io.output import write_parquet, write_tsv
 from domain_hotspots._mapping.fates import (
     settle_fates,
@@ -113,7 +114,9 @@ def count_rows(
     # The few rows of such a cohort that found a residue may have done so by chance.
     by_chance = rows["cohort"].isin(unusable) & rows["fate"].isna() & rows["residue"].notna()
     rows = with_fate(rows, by_chance, "unusable_cohort")
+    release_memory()
     rows = find_patients(rows, keep_filters, infer_patients, unusable)
+    release_memory()
     rows, panels = assign_panels(rows, given_panels, study_panels, gene_names)
     samples = list_samples(rows.loc[~rows["cohort"].isin(unusable)] if unusable else rows)
     rows, panels = pool_panels(rows, panels)

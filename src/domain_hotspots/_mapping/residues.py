@@ -16,6 +16,7 @@ from domain_hotspots._cores import map_on
 from domain_hotspots._errors import UserError
 from domain_hotspots._fates import Fate
 from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.memory import release_memory
 from domain_hotspots._job import INFERRED
 from domain_hotspots._mapping.changes import UNSTATED, Changes, Proteins, amino_acid, revise
 from domain_hotspots._mapping.edits import apply_edits, report_overruled
@@ -67,6 +68,7 @@ class Placer:
         placed = self._by_change(table).drop(columns="shared")
         rows = np.flatnonzero(is_bare & placed["residue"].notna())
         placed["route"] = overwrite(placed["route"], rows, [Route.COORDINATES.value] * len(rows))
+        release_memory()
         return apply_edits(placed, self.proteins)
 
     def _check_species(self, table: pd.DataFrame) -> None:
@@ -175,10 +177,13 @@ class Placer:
         def find(number: int) -> pd.DataFrame:
             rows = np.flatnonzero(usable & (shard == number))
             found = self._find(changes.reported(*genes.pairs(rows)), changes, details, given)
-            return found.set_index("row")[list(outcomes)].astype(
-                {n: a.dtype for n, a in outcomes.items()}
+            return (
+                found[list(outcomes)]
+                .set_axis(found["row"].astype(np.int32))
+                .astype({n: a.dtype for n, a in outcomes.items()})
             )
 
+        release_memory()
         for found in map_on(self.cores, find, np.flatnonzero(np.bincount(shard[usable])).tolist()):
             for name, values in outcomes.items():
                 values[found.index] = found[name]

@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._io.cells import beside
 from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.memory import release_memory
 from domain_hotspots._io.output import write_parquet_parts
 from domain_hotspots._schemas.mutations import MUTATIONS
 
@@ -59,7 +60,7 @@ def read_rows(paths: Sequence[StrPath]) -> pd.DataFrame:
         for name in schema.names
         if name not in _PASSED_ON
     ]
-    pa.default_memory_pool().release_unused()
+    release_memory()
     return pd.concat(columns, axis="columns")
 
 

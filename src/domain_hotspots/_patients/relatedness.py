@@ -10,7 +10,7 @@ from math import lgamma, log
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._stats.arrays import repeats
+from domain_hotspots._stats.arrays import paired, repeats
 
 # A mutation in more tumours than this is a driver or an artefact, unless it is in a trunk.
 _FEW_CARRIERS = 4
@@ -34,8 +34,9 @@ def list_carriers(rows: pd.DataFrame, tumour: np.ndarray) -> pd.DataFrame:
     protein = rows["protein"].astype("category").cat.codes.to_numpy()
     residue = rows["residue"].to_numpy(np.int32, na_value=0)
     alt_aa = rows["alt_aa"].astype("category").cat.codes.to_numpy()
-    key = protein * np.int64(residue.max(initial=0) + 1) + residue
-    key = key * (np.int64(alt_aa.max(initial=0)) + 2) + alt_aa + 1
+    key = paired(protein, residue)
+    key *= int(alt_aa.max(initial=0)) + 2
+    key += alt_aa + np.int16(1)
     gene = protein.astype(np.int32)
 
     unplaced = np.flatnonzero((protein < 0) | (residue <= 0))
@@ -54,7 +55,8 @@ def list_carriers(rows: pd.DataFrame, tumour: np.ndarray) -> pd.DataFrame:
 
 
 def distinct(carriers: pd.DataFrame) -> pd.DataFrame:
-    return carriers.loc[~repeats(carriers["mutation"], carriers["tumour"])]
+    kept = ~repeats(carriers["mutation"], carriers["tumour"])
+    return carriers.loc[kept].reset_index(drop=True)
 
 
 def related_pairs(carriers: pd.DataFrame) -> list[tuple[int, int]]:
@@ -69,8 +71,7 @@ def related_pairs(carriers: pd.DataFrame) -> list[tuple[int, int]]:
     private = _private(carriers, tumours)
     if private.empty:
         return []
-    is_private = np.isin(carriers["mutation"], private["mutation"], kind="table")
-    recurring = np.bincount(carriers["tumour"][is_private])
+    recurring = np.bincount(carriers["tumour"].to_numpy()[_is_of(private, carriers)])
     shared = _shared(_condensed(private, carriers), ["mutation"])
     larger = np.maximum(burden[shared["first"]], burden[shared["second"]])
     chance = (shared["carriers"] - 1) * np.maximum(larger / burden.sum(), 1 / tumours)
@@ -136,7 +137,7 @@ def _condensed(private: pd.DataFrame, carriers: pd.DataFrame) -> pd.DataFrame:
     """
 
     def carriers_of(mutations: pd.DataFrame) -> pd.DataFrame:
-        return carriers[np.isin(carriers["mutation"], mutations["mutation"], kind="table")]
+        return carriers[_is_of(mutations, carriers)].reset_index(drop=True)
 
     private = private.drop_duplicates(["carrier_set", "gene"])
     own = carriers_of(private)
@@ -146,6 +147,12 @@ def _condensed(private: pd.DataFrame, carriers: pd.DataFrame) -> pd.DataFrame:
     trunks = private[~is_apart].assign(genes=alike.transform("size")).drop_duplicates("carrier_set")
     kept = pd.concat([private[is_apart].assign(genes=1), trunks])
     return carriers_of(kept).merge(kept[["mutation", "carriers", "genes"]])
+
+
+def _is_of(mutations: pd.DataFrame, carriers: pd.DataFrame) -> np.ndarray:
+    is_listed = np.zeros(carriers["mutation"].max() + 1, bool)
+    is_listed[mutations["mutation"]] = True
+    return is_listed[carriers["mutation"]]
 
 
 def _shared(carriers: pd.DataFrame, on: list[str]) -> pd.DataFrame:

@@ -91,24 +91,23 @@ def tally(values: Ints) -> tuple[Ints, Ints, Ints]:
 
     The values are below 2^31. Each is sorted with its place, which is quicker than `argsort`.
     """
-    ordered = values.astype(np.int64) << 32
-    ordered += np.arange(len(values), dtype=np.int32)
+    ordered = paired(values, np.arange(len(values), dtype=np.int32))
     ordered.sort()
     origin = ordered.astype(np.int32)
     ordered >>= 32
     starts = np.flatnonzero(_is_new(ordered))
     counts = np.diff(starts, append=len(values))
-    kinds = ordered[starts]
-    ordered[origin] = np.arange(len(starts), dtype=np.int32).repeat(counts)
-    return kinds, ordered, counts
+    places = np.empty(len(values), np.int32)
+    places[origin] = np.arange(len(starts), dtype=np.int32).repeat(counts)
+    return ordered[starts], places, counts
 
 
 def find(ordered: Ints, wanted: Ints) -> Ints:
     """Where each of `wanted` stands in the sorted array `ordered`, or -1."""
     if not len(ordered):
         return np.full(wanted.shape, -1)
-    at = np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)
-    return np.where(ordered[at] == wanted, at, -1)
+    at = np.searchsorted(ordered, wanted)
+    return np.where(ordered.take(at, mode="clip") == wanted, at, -1)
 
 
 def is_among(ordered: Ints, few: Ints) -> Bools:
@@ -196,15 +195,26 @@ def is_first(groups: Ints) -> Bools:
     return first
 
 
+def paired(first: Any, second: Any) -> Ints:
+    """Two keys of 32 bits as one, which sorts by the first."""
+    key = np.array(first, np.int64)
+    key <<= 32
+    key += np.asarray(second)
+    return key
+
+
 def repeats(first: Any, second: Any, keep: Literal["first", False] = "first") -> Bools:
     """`DataFrame.duplicated` for two keys of 32 bits, where few pairs are there twice.
 
     Sorting finds those few in a fraction of the memory that hashing them all would take.
     """
-    key = (np.asarray(first, np.int64) << 32) + np.asarray(second)
-    ordered = np.sort(key)
-    found = pd.Index(key).isin(ordered[1:][ordered[1:] == ordered[:-1]])
-    found[found] = pd.Index(key[found]).duplicated(keep)
+    ordered = paired(first, second)
+    ordered.sort()
+    twice = ordered[1:][ordered[1:] == ordered[:-1]]
+    del ordered
+    key = pd.Index(paired(first, second), copy=False)
+    found = key.isin(twice)
+    found[found] = key[found].duplicated(keep)
     return found
 
 
