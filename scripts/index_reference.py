@@ -1,5 +1,11 @@
+from contextlib import suppress
+from pathlib import Path
+
 from domain_hotspots._job import job
 from domain_hotspots._reference.cache import index_once
+
+# The cache's place cannot change the result, so it is no param.
+cache = None if snakemake.config["reference"] == "demo" else snakemake.config["cache"]
 
 
 def build() -> None:
@@ -8,12 +14,11 @@ def build() -> None:
     getattr(index, snakemake.params.function)(**snakemake.input, **snakemake.output)
 
 
-# The cache's place cannot change the result, so it is no param.
 with job(snakemake.log[0]):
-    index_once(
-        build,
-        dict(snakemake.input.items()),
-        dict(snakemake.output.items()),
-        code=snakemake.params.code,
-        cache=None if snakemake.config["reference"] == "demo" else snakemake.config["cache"],
-    )
+    inputs, outputs = dict(snakemake.input.items()), dict(snakemake.output.items())
+    is_new = index_once(build, inputs, outputs, code=snakemake.params.code, cache=cache)
+    if is_new and "columns" in outputs:  # Now, while the cohorts are still being read.
+        from domain_hotspots._hotspots.relatives import store_arrays
+
+        with suppress(OSError):  # No job needs them to be there.
+            store_arrays(Path(outputs["columns"]).parent)

@@ -12,6 +12,7 @@ ORDER = [
         "_fates",
         "_schemas",
         "_job",
+        "_cores",
         "_stats",
         "_io",
         "_charts",

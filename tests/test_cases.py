@@ -6,7 +6,7 @@ import logging
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from support.mutations import gencode_files, outcomes, place, translating
+from support.mutations import gencode_files, outcomes, place, place_against, translating
 
 from domain_hotspots import UserError
 from domain_hotspots._cli import main
@@ -15,8 +15,6 @@ from domain_hotspots._inputs.sheet import Source
 from domain_hotspots._mapping.fates import unusable_cohorts
 from domain_hotspots._mutations.cohorts import read_sources
 from domain_hotspots._mutations.layout import Settings
-from domain_hotspots._results.annotate import place_file
-from domain_hotspots._results.results import Results
 
 G12D, R248Q = "KRAS G12D missense", "TP53 R248Q missense"
 # The rows that would count, how many patients have them, and the fates of the others.
@@ -155,7 +153,7 @@ def test_a_message_names_the_true_cause(cases, name):
 
 @pytest.mark.parametrize("name", ANNOTATED)
 def test_a_row_reaches_its_residue_or_gets_a_hint(cases, mc3_results, caplog, name):
-    _, placed = place_file(cases / name, Results(mc3_results), {})
+    placed = place_against(mc3_results, cases / name)
     assert [None if pd.isna(n) else n for n in placed["residue"]] == ANNOTATED[name]
     assert ("another numbering is likely" in caplog.text) == (None in ANNOTATED[name])
 

@@ -13,13 +13,12 @@ from support.mutations import (
     gencode_release,
     outcomes,
     place,
+    place_against,
     toy_reference,
     write_table,
 )
 
 from domain_hotspots._job import INFERRED
-from domain_hotspots._results.annotate import place_file
-from domain_hotspots._results.results import Results
 
 ON_LONG = [row(LONG, n, **at(n - 40)) for n in (260, 275, 290, 340, 365, 380)]
 
@@ -44,7 +43,7 @@ def against(tmp_path):
         (tmp_path / "provenance.json").write_text(json.dumps(record, default=str))
         if isinstance(path, list):
             path = write_table(tmp_path / "new.maf", path)
-        return outcomes(place_file(path, Results(tmp_path), {})[1])
+        return outcomes(place_against(tmp_path, path))
 
     return against
 

@@ -112,6 +112,22 @@ def test_a_change_without_its_new_amino_acid_is_silent_only_if_the_file_says_so(
     assert "1 changes such as p.V600 name no new amino acid" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("change", "position", "loses_one"),
+    [
+        ("p.[G12D;Q61H]", 12, True),
+        ("p.[G12D;Q61*]", 61, True),
+        ("p.[(Gly12Asp;Gln61His)]", 12, True),
+        ("p.[G12D;G13D]", 12, False),
+        ("p.[G12=;Q61H]", 61, False),
+        ("p.[G12D;G12D]", 12, False),
+    ],
+)
+def test_a_list_that_loses_a_change_is_warned_of(read, caplog, change, position, loses_one):
+    assert read("aa_position", MAF, f"KRAS||s|{change}") == [position]
+    assert (f"such as {change} change the protein in several" in caplog.text) == loses_one
+
+
 def test_a_position_is_read_in_any_spelling_that_has_all_its_digits(read, caplog):
     exact = ["4.7000000E+07", "4,7000000E+07", "4.7e+07", "47 000 000", "47.000.000", "47000000.0"]
     lines = [f"{G12D}|{start}" for start in [*exact, "4.70E+07"]]

@@ -12,6 +12,8 @@ from domain_hotspots._mapping.residues import load_placer
 from domain_hotspots._mapping.rows import combine
 from domain_hotspots._mutations.files import read_file
 from domain_hotspots._reference.index import index_proteins
+from domain_hotspots._results.annotate import Annotator, as_atlas
+from domain_hotspots._results.results import Results
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 
@@ -50,6 +52,11 @@ def toy_reference(folder, sequences, previous=None, aliases=None, transcripts=()
 
 def place(*paths, **reference):
     return load_placer(**reference).place(combine([read_file(path) for path in paths]))
+
+
+def place_against(results, path):
+    """As `annotate` places the file's rows, on the run in the folder `results`."""
+    return Annotator(as_atlas(Results(results)), {}).place(path)
 
 
 def outcomes(placed):

@@ -5,13 +5,11 @@ import io
 import pandas as pd
 import pytest
 from support.commands import cli, snakemake
-from support.mutations import bare_vcf, gencode_files, write_table
+from support.mutations import bare_vcf, gencode_files, place_against, write_table
 from support.tables import read_tsv
 
 from domain_hotspots._reference.genome import gencode_release
 from domain_hotspots._reference.proteome import read_proteome
-from domain_hotspots._results.annotate import place_file
-from domain_hotspots._results.results import Results
 
 # PIK3CA E545K, a base of an intron, and a deletion, on the segment's coordinates.
 ROWS = {
@@ -59,7 +57,7 @@ def test_bare_vcfs_of_both_builds_need_no_genome(shared, reference, server, tmp_
     ]
     assert rows["residue"].tolist() == [545, 1047, 12, 175, 273]
     new = bare_vcf(tmp_path / "new.vcf", [("12", 25_227_341, "T", "G")])
-    assert place_file(new, Results(tmp_path / "out"), {})[1]["residue"].item() == 61
+    assert place_against(tmp_path / "out", new)["residue"].item() == 61
 
 
 def test_coordinates_are_counted_and_annotated(shared, reference, tmp_path):

@@ -11,7 +11,7 @@ rule read_cohort:
         table=WORK / "read" / "{name}.parquet",
     log:
         LOGS / "read_cohort" / "{name}.log",
-    priority: 2
+    priority: 1
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

@@ -16,7 +16,7 @@ rule index_proteins:
         coding=RESULTS / "reference" / "coding.parquet",
     log:
         LOGS / "index_proteins.log",
-    priority: 3
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:
@@ -148,7 +148,7 @@ rule index_columns:
         columns=RESULTS / "reference" / "columns.parquet",
     log:
         LOGS / "index_columns.log",
-    priority: 1
+    priority: 2
     conda:
         "../../envs/domain-hotspots.yaml"
     resources:

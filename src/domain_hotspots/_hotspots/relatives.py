@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from domain_hotspots._hotspots.proteome import LETTER_NUMBERS, LETTERS, Proteome
+from domain_hotspots._io.files import StrPath
 from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches, distinct, ranges
 
 # Identity is the share of equal amino acids within this reach on either side: 31 residues.
@@ -103,6 +104,15 @@ class Homologues:
     def _word_index(self) -> tuple[Ints, Ints]:
         starts, places = self.proteome.stored("words", lambda: _index_words(self.proteome.letters))
         return starts, places
+
+
+def store_arrays(reference: StrPath) -> None:
+    """Put into the cache all that the jobs would otherwise build at their first use of it."""
+    proteome = Proteome.read(reference)
+    proteome.member_contexts(by_bases=len(proteome.coding) > 0)
+    homologues, first = Homologues(proteome), np.zeros(1, np.int64)
+    homologues.of(first)
+    homologues.conservation(first)
 
 
 def _index_words(letters: Ints) -> tuple[Ints, Ints]:

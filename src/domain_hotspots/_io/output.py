@@ -1,6 +1,7 @@
 """TSV for people, Parquet between rules."""
 
 from collections.abc import Collection, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import TextIO
 
@@ -59,9 +60,16 @@ def write_parquet_parts(parts: Iterable[pa.Table], schema: pa.Schema, path: StrP
     """For millions of rows. No schema of Arrow's is kept, so readers get categories as text."""
     repeating = [field.name for field in schema if pa.types.is_dictionary(field.type)]
     options = {"store_schema": False, "use_dictionary": repeating, "write_statistics": False}
-    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, **options) as writer:
+    with (
+        atomic(path) as scratch,
+        pq.ParquetWriter(scratch, schema, **options) as writer,
+        ThreadPoolExecutor(1) as background,  # It writes one part while the next is made.
+    ):
+        writing = background.submit(lambda: None)
         for part in parts:
-            writer.write_table(part.select(schema.names).cast(schema))
+            writing.result()
+            writing = background.submit(writer.write_table, part.select(schema.names).cast(schema))
+        writing.result()
 
 
 def write_parts(parts: Iterable[pd.DataFrame], path: StrPath) -> None:

@@ -26,7 +26,7 @@ _PLAIN = {"change"}
 _PASSED_ON = [
     *("row", "tumour_vaf", "tumour_depth", "tumour_alt_reads", "normal_depth", "normal_alt_reads"),
 ]
-_ROWS_AT_ONCE = 500_000
+_ROWS_AT_ONCE = 2**18
 
 
 def combine(tables: Sequence[pa.Table]) -> pd.DataFrame:

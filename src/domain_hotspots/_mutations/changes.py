@@ -125,10 +125,9 @@ def parse_changes(cells: pa.Array) -> Columns:
 @lru_cache(maxsize=4096)
 def parse_change(text: str) -> Change:
     """Read one change. Text that is no protein change gives an empty `Change`, never an error."""
-    if listed := _ALLELES.search(text):
-        parts = re.split("[;,]", re.sub(r"[][()\s]|p\.", "", listed[1]))
-        if changes := [each for part in parts if (each := parse_change(f"p.{part}")).aa_position]:
-            return _together(changes)
+    if changes := _listed(text):
+        order = [*MutationClass, None]
+        return min(changes, key=lambda each: order.index(each.implied))
     bare = _bare(text)
     if bare == "=":
         return Change(implied=MutationClass.SILENT)
@@ -216,8 +215,17 @@ def _bare(text: str) -> str:
     return text.removeprefix("[").removesuffix("]") if text.startswith("[") else text
 
 
-def _together(changes: list[Change]) -> Change:
-    """The one change that stands for an allele's list. Those that touch are one edit."""
+def lists_several(text: str) -> bool:
+    """Whether an allele's list changes the protein in several places, of which one is read."""
+    return sum(each.implied is not MutationClass.SILENT for each in _listed(text)) > 1
+
+
+def _listed(text: str) -> list[Change]:
+    """The changes of an allele's list, if `text` is one. Those that touch are one edit."""
+    if not (listed := _ALLELES.search(text)):
+        return []
+    parts = re.split("[;,]", re.sub(r"[][()\s]|p\.", "", listed[1]))
+    changes = [each for part in parts if (each := parse_change(f"p.{part}")).aa_position]
     joined: list[Change] = []
     for change in sorted(set(changes), key=lambda each: (each.aa_position, changes.index(each))):
         before, after = _named_edit(joined[-1]) if joined else None, _named_edit(change)
@@ -225,8 +233,7 @@ def _together(changes: list[Change]) -> Change:
             joined[-1] = _replaced(before[0], before[1] + after[1], before[2] + after[2])
         else:
             joined.append(change)
-    order = [*MutationClass, None]
-    return min(joined, key=lambda each: order.index(each.implied))
+    return joined
 
 
 def _named_edit(change: Change) -> tuple[int, str, str] | None:

@@ -16,6 +16,7 @@ from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.tables import Table, find_column, show_names
 from domain_hotspots._io.text import check_rows
 from domain_hotspots._mutations.annovar import widened
+from domain_hotspots._mutations.changes import lists_several
 from domain_hotspots._mutations.chunks import Chunks
 from domain_hotspots._mutations.dialects import VCF
 from domain_hotspots._mutations.fields import DATE_LIKE
@@ -172,6 +173,14 @@ def _warn_of_odd_cells(rows: pa.Table) -> None:
             "are not counted. Write them in full, or add a column for the class.",
             len(bare),
             bare[0],
+        )
+    lists = rows["change"].filter(pc.match_substring_regex(rows["change"], "[;,]"))
+    if lists := [text for text in lists.to_pylist() if lists_several(text)]:
+        logger.warning(
+            "%d rows such as %.40s change the protein in several places, and only one of those is "
+            "read. To count them all, give each change a row of its own.",
+            len(lists),
+            lists[0],
         )
     starts = rows["unreadable_start"].drop_null()
     if starts and (starts := starts.filter(pc.match_substring_regex(starts, "[1-9]"))):

@@ -171,10 +171,8 @@ class FlatReference:
                     f"The reference aligns the {name} {min(strays)}, which it does not list. "
                     "Use the whole reference folder of one run."
                 )
-        residue, fills = (
-            self.residue_index(rows).astype(np.int32),
-            rows["position"].notna().to_numpy(),
-        )
+        residue = self.residue_index(rows).astype(np.int32)
+        fills = rows["position"].notna().to_numpy()
         before = (self.by_domain.starts - 1).astype(np.int32)
         column = before[row_numbers(rows["domain"], pd.Index(self.domains["domain"]))]
         column += rows["position"].to_numpy(np.int32, na_value=0)

@@ -87,14 +87,6 @@ def annotate(
         return Annotator(as_atlas(known), columns).table(path)
 
 
-def place_file(
-    path: StrPath, known: "Atlas | Results", columns: Mapping[str, str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The file's own rows and columns, and its placed mutations, each with its `row`."""
-    annotator = Annotator(as_atlas(known), columns)
-    return annotator.original(path), annotator.place(path)
-
-
 def as_atlas(known: "Atlas | Results") -> Atlas:
     if isinstance(known, Atlas):
         return known
