@@ -1,4 +1,4 @@
-from domain_hotspots._io.output import write_parquet
+from domain_hotspots._io.parquet import write_parquet
 from domain_hotspots._job import job
 from domain_hotspots._two_stage.scenarios import Study
 from domain_hotspots._two_stage.simulation import simulate

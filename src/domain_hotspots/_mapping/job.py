@@ -12,7 +12,8 @@ import pandas as pd
 from domain_hotspots._fates import READING_FATES, passes_filter, with_fate
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.memory import release_memory
-from domain_hotspots._io.output import write_parquet, write_tsv
+from domain_hotspots._io.output import write_tsv
+from domain_hotspots._io.parquet import write_parquet
 from domain_hotspots._mapping.fates import (
     settle_fates,
     tally_fates,

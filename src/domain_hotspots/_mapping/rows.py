@@ -1,6 +1,7 @@
 """From the read tables to one frame of rows, and from that to mutations.parquet."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow.parquet as pq
 from domain_hotspots._io.cells import beside
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.memory import release_memory
-from domain_hotspots._io.output import write_parquet_parts
+from domain_hotspots._io.parquet import write_parquet_parts
 from domain_hotspots._schemas.mutations import MUTATIONS
 
 _TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -26,7 +27,7 @@ _PLAIN = {"change"}
 _PASSED_ON = [
     *("row", "tumour_vaf", "tumour_depth", "tumour_alt_reads", "normal_depth", "normal_alt_reads"),
 ]
-_ROWS_AT_ONCE = 2**18
+_ROWS_AT_ONCE = 2**19
 
 
 def combine(tables: Sequence[pa.Table]) -> pd.DataFrame:
@@ -51,15 +52,16 @@ def _is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.null())
 
 
-def read_rows(paths: Sequence[StrPath]) -> pd.DataFrame:
-    """A column at a time, so that the rows are never in memory twice."""
+def read_rows(paths: Sequence[StrPath], cores: int = 1) -> pd.DataFrame:
+    """Column by column, so that the rows are never in memory twice."""
     schema = pq.read_schema(paths[0])
     text = {field.name for field in schema if _is_text(field.type)} - _PLAIN
-    columns = [
-        combine([pq.ParquetFile(path, read_dictionary=text).read([name]) for path in paths])
-        for name in schema.names
-        if name not in _PASSED_ON
-    ]
+
+    def read(name: str) -> pd.DataFrame:
+        return combine([pq.ParquetFile(path, read_dictionary=text).read([name]) for path in paths])
+
+    with ThreadPoolExecutor(cores) as pool:
+        columns = list(pool.map(read, [name for name in schema.names if name not in _PASSED_ON]))
     release_memory()
     return pd.concat(columns, axis="columns")
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import write_parquet
+from domain_hotspots._io.parquet import write_parquet
 from domain_hotspots._reference.alignments import (
     Alignment,
     read_alignments,

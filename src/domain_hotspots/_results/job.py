@@ -16,7 +16,8 @@ from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import write_parquet, write_parts, write_tsv
+from domain_hotspots._io.output import write_tsv
+from domain_hotspots._io.parquet import write_parquet, write_parts
 from domain_hotspots._reference.assemblies import Assemblies
 from domain_hotspots._results.loci import with_loci
 
@@ -49,6 +50,10 @@ def write_hotspots(
             write_parts, (part.drop(columns="count") for part in tests), outputs.pop("positions")
         ),
         partial(write_parquet, found.residues, outputs.pop("residues"), categories=False),
+        *(
+            partial(write_tsv, getattr(found, name), outputs.pop(name))
+            for name in ("hotspot_patients", "hotspot_residues", "tumours")
+        ),
     ]
     with begin_on(cores, call, large) as finish:
         found, loci = with_loci(

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from domain_hotspots._errors import UserError
@@ -19,6 +17,7 @@ from domain_hotspots._hotspots.catalogues import Hotspots
 from domain_hotspots._hotspots.indels import region_of
 from domain_hotspots._hotspots.matrix import SPAN, as_spans
 from domain_hotspots._io.files import StrPath, write_text
+from domain_hotspots._io.parquet import read_where
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._reference.assemblies import Assemblies
 from domain_hotspots._reference.names import fold_chromosome
@@ -107,9 +106,7 @@ def with_loci(
 def _read_rows(path: StrPath, proteins: pd.Series) -> pd.DataFrame:
     names = [name for name in _COLUMNS if name in pq.read_schema(path).names]
     text = [name for name in names if name in MUTATIONS.of_type(TEXT)]
-    wanted = pc.field("protein").isin(pa.array(proteins.unique(), pa.string()))
-    options = {"read_dictionary": text, "use_threads": False}
-    return pq.read_table(path, columns=names, filters=wanted, **options).to_pandas()
+    return read_where(path, names, text, protein=proteins).to_pandas()
 
 
 def find_loci(

@@ -12,6 +12,7 @@ import pandas as pd
 from domain_hotspots._errors import UserError
 from domain_hotspots._fates import PLACING_FATES, USABLE_FATES
 from domain_hotspots._io.output import read_tsv
+from domain_hotspots._io.parquet import read_where
 from domain_hotspots._results.provenance import FORMAT_VERSION
 from domain_hotspots._schemas.comparisons import COMPARISONS, PATIENT_MATRIX
 from domain_hotspots._schemas.fields import TEXT, Table
@@ -105,10 +106,10 @@ class Results:
     @cached_property
     def indels(self) -> pd.DataFrame:
         """The `cohort` and `residue` of each in-frame indel that would count if it were placed."""
+        path, text = self.path("mutations.parquet"), ["cohort", "class", "fate"]
         fates = [*USABLE_FATES, *map(str, PLACING_FATES)]
-        chosen = [("class", "==", "inframe"), ("fate", "in", fates)]
-        path = self.path("mutations.parquet")
-        return pd.read_parquet(path, columns=["cohort", "residue"], filters=chosen)
+        rows = read_where(path, [*text, "residue"], text, fate=fates, **{"class": ["inframe"]})
+        return rows.select(["cohort", "residue"]).to_pandas().astype({"cohort": "str"})
 
     @cached_property
     def proteome(self) -> "Proteome":

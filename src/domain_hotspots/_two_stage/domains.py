@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import write_parquet
+from domain_hotspots._io.parquet import write_parquet
 from domain_hotspots._job import shard_of
 from domain_hotspots._stats.arrays import Ragged, find, ranges
 from domain_hotspots._two_stage.method import Method

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from domain_hotspots._io.cells import beside
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.output import read_parts, write_parquet_parts, write_tsv
+from domain_hotspots._io.output import write_tsv
+from domain_hotspots._io.parquet import read_parts, write_parquet_parts
 from domain_hotspots._schemas.two_stage import POSITIONS
 from domain_hotspots._stats.arrays import Ragged
 from domain_hotspots._two_stage.domains import STAGES

@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._fates import USABLE_FATES
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._results.atlas.file import read_columns, select
+from domain_hotspots._io.parquet import read_where
 
 CHANGE = ["protein", "residue", "residue_end", "gene", "ref_aa", "class", "change"]
 
@@ -16,7 +16,7 @@ def read_changes(path: StrPath) -> pd.DataFrame:
     later = [
         name for name in ("residue_end", "reference_change") if name in pq.read_schema(path).names
     ]
-    rows = select(read_columns(path, [*text, "residue", *later], text), fate=USABLE_FATES)
+    rows = read_where(path, [*text, "residue", *later], text, fate=USABLE_FATES)
     rows = rows.filter(rows["residue"].is_valid()).to_pandas().rename(columns={"symbol": "gene"})
     rows["ref_aa"] = rows["ref_aa"].astype("str").fillna("")
     rows["change"] = spell(rows)

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath, atomic
+from domain_hotspots._io.parquet import read_columns, select
 from domain_hotspots._schemas.atlas import ATLAS
 from domain_hotspots._schemas.fields import TEXT
 from domain_hotspots._stats.arrays import Ints
@@ -116,24 +116,6 @@ class Atlas(ABC):
             f"{self.patients:,} {kind}patient{'s' * (self.patients != 1)} in {len(sizes):,} "
             f"cohort{'s' * (len(sizes) != 1)} ({listed})"
         )
-
-
-def select(table: pa.Table, **among: Iterable[str]) -> pa.Table:
-    for column, values in among.items():
-        wanted = pa.array(pd.Series(values, dtype="str").dropna().unique(), pa.string())
-        chunks = [
-            pc.is_in(chunk.dictionary, wanted).take(chunk.indices)
-            if pa.types.is_dictionary(chunk.type)
-            else pc.is_in(chunk, wanted)
-            for chunk in table[column].chunks
-        ]
-        table = table.filter(pa.chunked_array(chunks, pa.bool_()))
-    return table
-
-
-def read_columns(source: StrPath | pa.Buffer, names: list[str], text: list[str]) -> pa.Table:
-    """The `text` stays encoded as it is stored, so that rows which are dropped cost little."""
-    return pq.ParquetFile(source, read_dictionary=text).read(names).select(names)
 
 
 class AtlasFile(Atlas):

@@ -10,7 +10,7 @@ import pandas as pd
 from domain_hotspots._errors import UserError
 from domain_hotspots._inputs.atlas import BuiltIn, built_in
 from domain_hotspots._io.files import StrPath, write_text
-from domain_hotspots._io.output import write_parquet
+from domain_hotspots._io.parquet import write_parquet
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._results.atlas.carry import carry
 from domain_hotspots._results.atlas.changes import read_changes

@@ -20,9 +20,10 @@ from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.relatives import CLOSE, Homologues
 from domain_hotspots._hotspots.residues import CANDIDATE_LFDR
 from domain_hotspots._io.files import StrPath
+from domain_hotspots._io.parquet import read_columns, select
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._results.atlas.changes import CHANGE, read_changes
-from domain_hotspots._results.atlas.file import About, Atlas, read_columns, select, write_atlas
+from domain_hotspots._results.atlas.file import About, Atlas, write_atlas
 from domain_hotspots._results.results import Results
 from domain_hotspots._schemas.atlas import ATLAS
 from domain_hotspots._schemas.catalogues import COLUMN_KEY, RESIDUE_KEY
