@@ -35,17 +35,22 @@ def begin_on(
 
     It yields the function that joins them and gives the results. Where those refer to the large
     object `shared`, it is not copied. What a helper does not deliver, for whatever reason, is done
-    here, so that an error is raised as it would be on one core.
+    here, so that an error is raised as it would be on one core. A helper that outlives its job
+    takes no further item.
     """
     helpers = min(cores - 1, len(items)) if CAN_FORK else 0
     if not helpers:
         yield lambda: list(map(task, items))
         return
 
+    job = os.getpid()
+
     def take() -> dict[int, Result]:
+        done = {}
         # Forks share the file's offset, so each number is read once, and with no lock to be left.
-        numbers = map(int, iter(lambda: tickets.read(_DIGITS), b""))
-        return {number: task(items[number]) for number in numbers}
+        while job in (os.getpid(), os.getppid()) and (number := tickets.read(_DIGITS)):
+            done[int(number)] = task(items[int(number)])
+        return done
 
     def finish() -> list[Result]:
         done = take()
@@ -57,7 +62,9 @@ def begin_on(
     with tempfile.TemporaryFile(buffering=0) as tickets, ExitStack() as stack:
         tickets.write(b"".join(b"%*d" % (_DIGITS, number) for number in range(len(items))))
         tickets.seek(0)
-        pipes = [stack.enter_context(_helper(take, shared)) for _ in range(helpers)]
+        pipes: list[BinaryIO] = []
+        with suppress(OSError):  # The system may allow no more processes.
+            pipes.extend(stack.enter_context(_helper(take, shared)) for _ in range(helpers))
         yield finish
 
 
@@ -65,20 +72,20 @@ def begin_on(
 def _helper(work: Callable[[], object], shared: object) -> Iterator[BinaryIO]:
     """The pipe on which a fork sends what `work` gives. The fork ends with the block."""
     reading, writing = os.pipe()
-    if not (process := os.fork()):
+    with os.fdopen(reading, "rb") as pipe, os.fdopen(writing, "wb") as theirs:
+        if not (process := os.fork()):
+            try:
+                pipe.close()
+                _Pickler(theirs, shared).dump(work())
+                theirs.flush()
+            finally:
+                os._exit(0)
         try:
-            os.close(reading)
-            with os.fdopen(writing, "wb") as pipe:
-                _Pickler(pipe, shared).dump(work())
-        finally:
-            os._exit(0)
-    os.close(writing)
-    try:
-        with os.fdopen(reading, "rb") as pipe:
+            theirs.close()
             yield pipe
-    finally:
-        os.kill(process, signal.SIGKILL)
-        os.waitpid(process, 0)
+        finally:
+            os.kill(process, signal.SIGKILL)
+            os.waitpid(process, 0)
 
 
 class _Pickler(pickle.Pickler):

@@ -52,9 +52,10 @@ def job(log: str) -> Iterator[None]:
         logger.exception(BUG)
         sys.exit(1)
     gc.freeze()  # Nor need Python look through them all as it exits.
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    mebibytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
-    logger.info("Used %.1f s of CPU and %d MiB.", usage.ru_utime + usage.ru_stime, mebibytes)
+    usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    seconds = sum(each.ru_utime + each.ru_stime for each in usage)
+    mebibytes = max(each.ru_maxrss for each in usage) >> (20 if sys.platform == "darwin" else 10)
+    logger.info("Used %.1f s of CPU and %d MiB.", seconds, mebibytes)
 
 
 def is_job_of(folder: Path) -> bool:

@@ -10,8 +10,12 @@ from scipy import stats
 from support.proteomes import COLUMNS, FAMILY, GENES, LENGTH, index, mutations, toy_proteome
 
 from domain_hotspots import UserError, call_hotspots
+from domain_hotspots._hotspots.background import Background
+from domain_hotspots._hotspots.caller import call_observed
 from domain_hotspots._hotspots.columns import _fit_domain, _phi, _q_values
+from domain_hotspots._hotspots.mutability import Mutability
 from domain_hotspots._hotspots.null import Null
+from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._validation.simulated import Simulator
 from domain_hotspots._validation.studies import null_calls, planted_calls
 
@@ -58,6 +62,41 @@ def test_the_residues_are_those_that_were_planted(found):
     ]
 
 
+def test_no_table_depends_on_the_cores():
+    parts = [mutations([*PASSENGERS[n::3], *FAMOUS], name) for n, name in enumerate("ABC")]
+    rows = pd.concat([*parts, mutations(OUTSIDE, "D", patient=list("abcdefabcdef"))])
+    observed = Observed.of(rows.reset_index(drop=True), ["missense"], PROTEOME)
+    one, three = (call_observed(observed, 0.05, cores=cores)[0] for cores in (1, 3))
+    assert set(one.cohort_protein_hotspots["cohort"]) == set("ABCD")
+    for name, table in vars(one).items():
+        pd.testing.assert_frame_equal(getattr(three, name), table, check_exact=True)
+
+
+def test_every_column_has_its_residues_count_in_parts_of_any_size(monkeypatch):
+    rows = mutations([*PASSENGERS, *FAMOUS, *THIN])
+    whole = called(rows).positions
+    inside = rows[rows["residue"] <= COLUMNS].drop_duplicates()
+    column = inside["protein"].str[1:].astype(int) // FAMILY * COLUMNS + inside["residue"] - 1
+    assert whole["count"].tolist() == np.bincount(column, minlength=len(whole)).tolist()
+    monkeypatch.setattr("domain_hotspots._hotspots.columns._COLUMNS_AT_ONCE", SHARED)
+    pd.testing.assert_frame_equal(called(rows).positions, whole, check_exact=True)
+
+
+@pytest.mark.parametrize("by_bases", [False, True])
+def test_a_column_expects_the_sum_of_its_residues(by_bases):
+    rng, some = np.random.default_rng(2), PROTEOME.proteins[["protein"]][::3]
+    bases = ["".join(rng.choice(list("ACGT"), 3 * LENGTH)) for _ in some.index]
+    proteome = toy_proteome(coding=some.assign(bases=bases))
+    tables = rng.random(21**3), rng.random(4**7) if by_bases else None
+    rate = rng.random(GENES)
+    background = Background(Mutability(proteome, "", {}, *tables), rate, rate)
+    each = background.expected(np.arange(GENES * LENGTH)).reshape(-1, FAMILY, LENGTH)[..., :COLUMNS]
+    for columns in (slice(None), np.array([3, 150, 1999])):
+        summed, squares = background.in_columns(columns)
+        assert summed == pytest.approx(each.sum(axis=1).ravel()[columns], rel=1e-12)
+        assert squares == pytest.approx((each**2).sum(axis=1).ravel()[columns], rel=1e-12)
+
+
 def test_pooling_finds_what_no_gene_shows(found):
     assert found.hotspots[["domain", "position", "evidence"]].to_numpy().tolist() == [
         ["D00", SHARED, "both"],
@@ -85,7 +124,7 @@ def test_the_patients_add_up_to_the_counts(found):
         assert patients[counts.index].tolist() == counts.tolist()
 
 
-def test_a_flagged_residue_is_kept_but_lends_nothing():
+def test_a_flagged_residue_is_kept_but_supports_no_other():
     beside = [index(0, SHARED + 1)] * 3
     weak = mutations([*PASSENGERS[np.abs(PASSENGERS - beside[0]) > 0], *beside])
     clean, flagged = (

@@ -5,7 +5,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain_hotspots._stats.arrays import distinct, find, group, is_among, repeats
+from domain_hotspots._stats.arrays import distinct, find, group, is_among, repeats, tally
 
 NUMBERS = st.integers(-3, 3) | st.integers(-(2**31), 2**31 - 1)
 
@@ -17,6 +17,13 @@ def test_looking_up_in_a_sorted_array(some, others):
     assert ordered.tolist() == listed
     assert find(ordered, wanted).tolist() == [listed.index(x) if x in some else -1 for x in others]
     assert is_among(ordered, wanted).tolist() == [x in others for x in listed]
+
+
+@given(st.lists(NUMBERS))
+def test_a_tally_is_numpys(values):
+    values = np.array(values, np.int64)
+    plain = np.unique(values, return_inverse=True, return_counts=True)
+    assert [each.tolist() for each in tally(values)] == [each.tolist() for each in plain]
 
 
 @given(st.lists(st.tuples(NUMBERS, NUMBERS)), st.sampled_from(["first", False]))

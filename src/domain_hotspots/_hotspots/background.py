@@ -22,7 +22,8 @@ from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
 
 _STEPS, _PRIOR_STEPS, _SETTLED = 100, 2, 0.005
 # This share of proteins is no draw from the others' gamma prior, but from one of this shape and
-# mean. Shrinking a driver gene to the rest would make hotspots of all its residues.
+# mean. Shrinking a driver gene to the rest would make hotspots of all its residues. They are
+# round figures: on MC3, half or twice any of them changes at most one call.
 _OUTLIERS, _OUTLIER_SHAPE, _OUTLIER_MEAN = 0.005, 0.5, 10.0
 _SAMPLED_RESIDUES = 50_000
 
@@ -127,6 +128,10 @@ class _RatePrior:
 
     @classmethod
     def fit(cls, observed: Floats, flat: Floats) -> "_RatePrior":
+        """The shape maximises the marginal likelihood (Clayton and Kaldor 1987, Biometrics 43:671):
+
+        observed ~ NegativeBinomial(mean * flat, shape)
+        """
         mean = observed.sum() / flat.sum()
         hit, times = np.unique(observed[observed > 0], return_counts=True)
 
@@ -142,6 +147,7 @@ class _RatePrior:
         return cls(mean, float(np.exp(best.x)))
 
     def posterior_mean(self, observed: Floats, flat: Floats) -> Floats:
+        """(observed + shape) / (flat + shape / mean), for each prior by its posterior chance."""
         means, evidence = [], []
         for shape, mean in ((self.shape, self.mean), (_OUTLIER_SHAPE, _OUTLIER_MEAN * self.mean)):
             after = shape / mean + flat

@@ -19,7 +19,9 @@ from domain_hotspots._hotspots.residues import Fit
 from domain_hotspots._stats.arrays import Floats, row_numbers
 
 _TRUNCATING = ("nonsense", "frameshift")
-_IMAGINED = 3  # This is a. It keeps a few mutations in a short protein from counting for much.
+# This is a. It keeps a few mutations in a short protein from counting for much. On MC3, half or
+# twice as much changes at most three calls.
+_IMAGINED = 3
 
 
 def truncations(rows: pd.DataFrame, classes: Sequence[str], proteome: Proteome) -> pd.DataFrame:

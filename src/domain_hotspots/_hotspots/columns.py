@@ -23,6 +23,7 @@ from domain_hotspots._stats.gamma_gp import gamma_gp_logtail
 
 EVIDENCE = pd.CategoricalDtype(["column", "residue", "both"])
 
+# These are round figures: on MC3, half or twice any of them changes no call.
 # Homologues often share a codon, so part of their unseen mutability is common to the column.
 _SHARED = 0.25
 # A domain with this many columns that expect this many mutations shows its own level and spread.
@@ -154,7 +155,12 @@ def _phi(mean: Floats, squares: Floats, shared: Floats, null: Null) -> Floats:
 
 
 def _fit_domain(count: Ints, expected: Floats, squares: Floats, null: Null) -> tuple[float, float]:
-    """A large domain's level and shared spread, with outliers pulled in (Huber 1964)."""
+    """A large domain's level and shared spread, with outliers pulled in (Huber 1964).
+
+    With z = (count - level * expected) / sd, cut off at `_OUTLIER`, they solve
+
+        mean(z^2) = 1,    sum(z sd) = 0.
+    """
     large = expected >= _LARGE_MEAN
     if large.sum() < _LARGE_COLUMNS:
         return 1.0, 0.0

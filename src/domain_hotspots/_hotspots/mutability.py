@@ -21,7 +21,8 @@ from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
 MODELS = ("amino acids", "trinucleotides", "pentanucleotides")
 AMINO_ACIDS, TRINUCLEOTIDES, PENTANUCLEOTIDES = MODELS
 
-# The weight, in mutations, of the prior belief that a factor is 1.
+# The weight, in mutations, of the prior belief that a factor is 1. They are round figures: on MC3,
+# half or twice the first or the last changes at most one call.
 _COARSE_PRIOR, _FINE_PRIOR, _NEIGHBOUR_PRIOR = 5.0, 10.0, 20.0
 _EM_ROUNDS = 6
 # A share of the mean that every codon has, for what no single substitution explains.
@@ -111,7 +112,12 @@ def _held_out_gains(sets: Sequence[Evidence], proteome: Proteome) -> dict[str, f
 
 
 def _refined(observed: Floats, opportunity: Floats, factors: Sequence[Factor]) -> Floats:
-    """Relative rates. Each factor is its group's posterior mean under a gamma prior."""
+    """Relative rates. Each factor is its group's posterior mean under a gamma prior of weight a,
+
+        factor = (seen + a) / (expected + a),
+
+    where `expected` follows from the factors before it (Clayton and Kaldor 1987).
+    """
     rates = np.ones(len(observed))
     if observed.any():
         flat = opportunity * (observed.sum() / opportunity.sum())
@@ -139,8 +145,8 @@ def _from_amino_acids(evidence: Evidence, among: Bools, proteome: Proteome) -> F
 def _from_bases(sets: Sequence[Evidence], among: Bools, proteome: Proteome) -> dict[str, Floats]:
     """By model, each heptamer's mutability: the summed rates of its substitutions in `sets[0]`.
 
-    A protein change says which of its codon's nine substitutions could have made it. EM shares
-    the mutation out among those, by their current rates.
+    A protein change says which of its codon's nine substitutions could have made it. EM (Dempster,
+    Laird and Rubin 1977) gives each of those the share  rate / sum(rates)  of the mutation.
     """
     codons, factors = _substitutions(), _factors()
     kinds = len(factors[0][0])

@@ -48,7 +48,8 @@ _TEXT = [
 ]
 # Most files lack some of these. Such a column is then left out, and so is the flag that needs it.
 _FOR_FLAGS = ["tumour_vaf", "population_af", "normal_depth", "normal_alt_reads"]
-# For mutability, a residue's mutations weigh at most this many times its cap.
+# For mutability, a residue's mutations weigh at most this many times its cap. On MC3, half or
+# twice as many changes at most two calls.
 _TIMES_CAP = 3
 
 

@@ -16,6 +16,7 @@ from domain_hotspots._hotspots.background import Background
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
 from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, gamma_gp_logtail, gamma_gp_table
 
+# On MC3, half or twice the tail beyond it changes at most three calls.
 CUTOFF_QUANTILE = 0.9999
 # Nothing but counts of two or more can show spread.
 _LEAST_CUTOFF = 2
@@ -77,7 +78,7 @@ def fit_null(background: Background, mutated: Ints, counts: Ints) -> Null:
 
 
 def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts: Ints) -> Null:
-    """Maximise the likelihood of the counts that are at most their cut-offs.
+    """Maximise  sum log P(X = x | X <= C) + log prior(s, theta, phi),  over the counts x <= C.
 
     `everywhere` and its `weights` describe all residues. Those with `expected` have `counts`, and
     the rest have none.

@@ -27,7 +27,7 @@ from domain_hotspots._stats.gamma_gp import nb_logpmf
 # A hotspot's count is negative binomial, with a mean of its expected count E plus one of these.
 _EXCESSES = 2.0 ** np.arange(11)
 _EXCESS_WEIGHTS = (1 / _EXCESSES) / (1 / _EXCESSES).sum()
-_HOTSPOT_PHI = 0.5
+_HOTSPOT_PHI = 0.5  # On MC3, half or twice this changes at most three calls.
 # The excess is at least E (10 + 3 E). Or else a hotspot of a busy protein could look like any
 # other residue, and no count could refute a high prior. It was chosen on simulated proteins.
 _LEAST_FOLD, _FOLD_GROWTH = 10, 3
