@@ -49,9 +49,9 @@ def test_the_gdcs_v640_is_braf_600(shared, human, tmp_path):
 
 
 def test_neither_shards_nor_cores_move_a_row(shared, human, tmp_path, monkeypatch):
-    source = Source("PAAD", "", (str(shared / "cohorts/firehose/PAAD.maf.gz"),))
+    source = Source("COAD", "", (str(shared / "cohorts/firehose/COAD.maf.gz"),))
     read_sources([source], Settings(), tmp_path / "read")
     whole = placed_table([tmp_path / "read"], **human)
     assert whole["route"].nunique() > 2
     monkeypatch.setattr("domain_hotspots._mapping.residues._ROWS_AT_ONCE", len(whole) // 4)
-    pd.testing.assert_frame_equal(placed_table([tmp_path / "read"], 2, **human), whole)
+    assert placed_table([tmp_path / "read"], 2, **human).equals(whole)

@@ -5,7 +5,10 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from support.proteomes import index, mutations, toy_proteome
 
+from domain_hotspots import call_hotspots
+from domain_hotspots._hotspots.relatives import store_arrays
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.cache import index_once
 from domain_hotspots._reference.flat import FlatReference
@@ -48,6 +51,24 @@ def test_a_reference_that_was_used_before_is_not_indexed_again(folder, monkeypat
     assert members(folder) == MEMBERS
     monkeypatch.setattr(FlatReference, "residue_index", None)
     assert members(shutil.copytree(folder, folder.with_name("another"))) == MEMBERS
+
+
+def test_stored_arrays_are_all_that_the_caller_asks_for(tmp_path):
+    toy, folder = toy_proteome(), tmp_path / "reference"
+    tables = {"proteins": toy.proteins, "domains": toy.domains, "columns": toy.aligned}
+    outputs = {name: folder / f"{name}.parquet" for name in tables}
+
+    def build():
+        for name, table in tables.items():
+            table.to_parquet(outputs[name])
+
+    is_new = [index_once(build, {}, outputs, code="", cache=tmp_path / "cache") for _ in range(2)]
+    assert is_new == [True, False]
+    store_arrays(folder)
+    kept = set((tmp_path / "cache").rglob("*.npy"))
+    rows = mutations([*range(0, 90_000, 20), *[index(0, 50)] * 30])
+    assert call_hotspots(rows, folder).protein_hotspots["residue"].tolist() == [50]
+    assert set((tmp_path / "cache").rglob("*.npy")) == kept
 
 
 def test_other_tables_get_other_arrays(folder):

@@ -16,7 +16,7 @@ from domain_hotspots._hotspots.mutations import UNNAMED_COHORT, is_usable
 from domain_hotspots._hotspots.null import FEWEST_TO_FIT
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.residues import Fit
-from domain_hotspots._stats.arrays import Floats, row_numbers
+from domain_hotspots._stats.arrays import Floats, distinct, paired, row_numbers
 
 _TRUNCATING = ("nonsense", "frameshift")
 # This is a. It keeps a few mutations in a short protein from counting for much. On MC3, half or
@@ -25,14 +25,18 @@ _IMAGINED = 3
 
 
 def truncations(rows: pd.DataFrame, classes: Sequence[str], proteome: Proteome) -> pd.DataFrame:
-    """Each `cohort`, `patient` and `protein` (by its number) with an uncounted truncation."""
+    """Each `cohort`, and `patient` and `protein` by number, with an uncounted truncation."""
     wanted = [name for name in _TRUNCATING if name not in classes]
     own = rows[[name for name in ("cohort", "patient", "protein") if name in rows]]
     own = own[is_usable(rows, wanted)].drop_duplicates()
     cohort = (
         own["cohort"].astype("str").fillna(UNNAMED_COHORT) if "cohort" in own else UNNAMED_COHORT
     )
-    own = own.assign(cohort=cohort, protein=row_numbers(own["protein"], proteome.accessions))
+    numbers = {
+        "patient": pd.factorize(own["patient"])[0],
+        "protein": row_numbers(own["protein"], proteome.accessions),
+    }
+    own = own.assign(cohort=cohort, **numbers).astype({"cohort": "category"})
     return own[own["protein"] >= 0]
 
 
@@ -44,7 +48,7 @@ def protein_burden(own: Fit, other: Fit | None, truncated: pd.DataFrame) -> Floa
     if other is not None and len(other.mutations.mutated) >= FEWEST_TO_FIT:
         flat = other.mutations.exposure.per_protein * lengths
         share *= np.divide(other.background.total, flat, out=np.ones(len(flat)), where=flat > 0)
-    proteins = truncated.drop_duplicates(["patient", "protein"])["protein"].to_numpy(np.int64)
+    proteins = distinct(paired(truncated["protein"], truncated["patient"])) >> 32
     proteins = np.append(proteins, proteome.protein[mutations.mutated])
     observed = np.bincount(proteins, minlength=len(lengths)) * (share > 0)
     predicted = share * observed.sum() / max(share.sum(), np.finfo(float).tiny)

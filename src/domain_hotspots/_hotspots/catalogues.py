@@ -63,8 +63,8 @@ class Summary:
         return cls(
             calls.null,
             _describe_fit(calls, fdr),
-            calls.protein_hotspots if calls.residues["called"].any() else None,
-            calls.hotspots if calls.columns["evidence"].count() else None,
+            calls.protein_hotspots if calls.residues["called"].to_numpy().any() else None,
+            calls.hotspots if not calls.columns["evidence"].array.isna().all() else None,
         )
 
 

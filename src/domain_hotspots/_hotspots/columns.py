@@ -10,6 +10,7 @@ variance. If a part `shared` of their gamma factors' variance is common to them 
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -18,22 +19,50 @@ from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.flags import join_flags
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, sums
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, sums, tally
 from domain_hotspots._stats.gamma_gp import gamma_gp_logtail
 
 EVIDENCE = pd.CategoricalDtype(["column", "residue", "both"])
 
-# These are round figures: on MC3, half or twice any of them changes no call.
 # Homologues often share a codon, so part of their unseen mutability is common to the column.
+# This and the next three are round figures: on MC3, half or twice any of them changes no call.
 _SHARED = 0.25
 # A domain with this many columns that expect this many mutations shows its own level and spread.
 _LARGE_COLUMNS, _LARGE_MEAN = 10, 2.0
-_SPREADS = np.geomspace(0.001, 4, 60)
 _OUTLIER = 2.5  # Standard deviations.
+_SPREADS = np.geomspace(0.001, 4, 60)
 _COLUMNS_AT_ONCE = 2**16
 # Smaller numbers turn into 0 in other programs.
 LEAST_P = 1e-300
-_OF_MEMBERS = ["count", "expected", "flags", "q_value", "called"]
+
+
+@dataclass(frozen=True)
+class _Sums:
+    """Some columns' counts, and the nulls of those."""
+
+    count: Ints
+    expected: Floats
+    squares: Floats
+    """The sum of the squares of its residues' expected counts."""
+    shared: Floats
+    s: Floats
+
+    def log_p(self, null: Null) -> Floats:
+        return gamma_gp_logtail(self.count, self.expected, null.theta, self.phi(null))
+
+    def less(self, chosen: Ints, which: Ints, count: Ints, expected: Floats, null: Null) -> "_Sums":
+        """The `chosen` columns without some residues, each of which lies in `chosen[which]`."""
+        each, size = expected * self.s[chosen][which] / null.s, len(chosen)
+        return _Sums(
+            self.count[chosen] - sums(which, count, size).astype(np.int64),
+            np.maximum(self.expected[chosen] - sums(which, each, size), 1e-12),
+            self.squares[chosen] - sums(which, each * each, size),
+            self.shared[chosen],
+            self.s[chosen],
+        )
+
+    def phi(self, null: Null) -> Floats:
+        return _phi(self.expected, self.squares, self.shared, null)
 
 
 def call_columns(
@@ -41,40 +70,57 @@ def call_columns(
 ) -> pd.DataFrame:
     """The statistics of the columns that could be called, by `column_index`.
 
-    `residues` are the mutated ones, with `_OF_MEMBERS`.
+    `residues` are the mutated ones, with `count`, `expected`, `flags`, `q_value` and `called`.
     """
-    proteome = background.proteome
-    mutated = residues.index.to_numpy()
-    hit, hit_counts = proteome.count_columns(mutated, residues["count"].to_numpy())
-    columns = _column_nulls(hit, hit_counts, background, null)
-    which, column = proteome.columns_of(mutated)
-    at = find(columns.index.to_numpy(), column)
-    members = (
-        residues[_OF_MEMBERS].take(which[at >= 0]).assign(column=column[at >= 0], at=at[at >= 0])
+    proteome, mutated = background.proteome, residues.index.to_numpy()
+    index, columns = _column_nulls(mutated, residues["count"].to_numpy(), background, null)
+    member, column = proteome.columns_of(mutated)
+    at = find(index, column)
+    member, at = member[at >= 0], at[at >= 0]
+    count, expected, q_member, called = (
+        residues[name].to_numpy()[member] for name in ("count", "expected", "q_value", "called")
     )
+    flags = residues["flags"].array.take(member)
+    flagged, whole = np.asarray(flags != ""), columns.log_p(null)
+
+    def log_p_without(gone: Bools) -> Floats:
+        """Each column's without the members `gone`, if two or more others are mutated."""
+        log_p = whole.copy()
+        if gone.any():
+            changed, which, _ = tally(at[gone])
+            left = columns.less(changed, which, count[gone], expected[gone], null)
+            log_p[changed] = left.log_p(null)
+        return np.where(np.bincount(at[~gone], minlength=len(index)) >= 2, log_p, 0.0)
+
     tests = _number_of_tests(background, proteome)
-
-    called, flagged = members["called"].to_numpy(), (members["flags"] != "").to_numpy()
-    columns["log_p"] = whole = _log_p(columns, null)
-    rest, clean = (
-        _log_p_without(gone, columns, members, null) for gone in (called, called | flagged)
-    )
+    rest, clean = log_p_without(called), log_p_without(called | flagged)
     q_whole, q_rest, q_clean = (_q_values(log_p, tests) for log_p in (whole, rest, clean))
-
-    q_residue = np.ones(len(columns))
-    np.minimum.at(q_residue, members["at"].to_numpy(), members["q_value"].to_numpy())
+    q_residue = np.ones(len(index))
+    np.minimum.at(q_residue, at, q_member)
     by_residue, by_rest = q_residue <= fdr, q_rest <= fdr
     by_column = by_rest | (by_residue & (q_whole <= fdr))
-    columns["q_value"] = np.minimum(q_residue, q_rest)
-    columns["evidence"] = pd.Categorical.from_codes(by_column + 2 * by_residue - 1, dtype=EVIDENCE)
-    columns["column_support"] = by_rest & (q_clean <= fdr)
+    supports = by_rest & (q_clean <= fdr)
 
     # A column is flagged unless it is a hotspot without its flagged residues too.
-    is_clean = columns["column_support"].to_numpy(copy=True)
-    is_clean[members["at"][called & ~flagged]] = True
-    blamed = members[flagged & (called | by_rest[members["at"]]) & ~is_clean[members["at"]]]
-    flags = blamed.groupby("column")["flags"].agg(join_flags)
-    return columns.assign(flags=flags.reindex(columns.index, fill_value=""))
+    is_clean = supports.copy()
+    is_clean[at[called & ~flagged]] = True
+    is_blamed = flagged & (called | by_rest[at]) & ~is_clean[at]
+    blame = np.full(len(index), "", object)
+    for place, own in zip(at[is_blamed], flags[is_blamed], strict=True):
+        blame[place] = join_flags([blame[place], own])
+    table = {
+        "count": columns.count,
+        "expected": columns.expected,
+        "s": columns.s,
+        "theta": np.full(len(index), null.theta),
+        "phi": columns.phi(null),
+        "log_p": whole,
+        "q_value": np.minimum(q_residue, q_rest),
+        "evidence": pd.Categorical.from_codes(by_column + 2 * by_residue - 1, dtype=EVIDENCE),
+        "column_support": supports,
+        "flags": pd.array(blame, "str"),
+    }
+    return pd.DataFrame(table, index, copy=False)
 
 
 def every_column(
@@ -91,10 +137,8 @@ def every_column(
     )
     for start in range(0, len(is_hit), _COLUMNS_AT_ONCE):
         part = slice(start, start + _COLUMNS_AT_ONCE)
-        own, (expected, squares) = (
-            tested.loc[start : part.stop - 1],
-            _summed(part, background, null),
-        )
+        own = tested.loc[start : part.stop - 1]
+        expected, squares = _summed(part, background, null)
         phi = _phi(expected, squares, np.array(_SHARED * null.phi), null)
         count, size = is_hit[part].astype(np.int64), len(expected)
         table = {
@@ -118,10 +162,12 @@ def _summed(columns: Ints | slice, background: Background, null: Null) -> tuple[
     return null.s * expected, null.s**2 * squares
 
 
-def _column_nulls(hit: Ints, hit_counts: Ints, background: Background, null: Null) -> pd.DataFrame:
-    """`count`, `expected` and `s`, and what the spread is made of."""
-    proteome = background.proteome
-    domains = proteome.by_domain
+def _column_nulls(
+    mutated: Ints, counts: Ints, background: Background, null: Null
+) -> tuple[Ints, _Sums]:
+    """The columns with two mutations or more, and all those of the domains that have many."""
+    domains = background.proteome.by_domain
+    hit, hit_counts = background.proteome.count_columns(mutated, counts)
     per_domain = sums(domains.row_of(hit), hit_counts, len(domains.lengths))
     is_busy = per_domain >= _LARGE_MEAN * np.maximum(_LARGE_COLUMNS, domains.lengths / 2)
     index = distinct(domains.cells_of(np.flatnonzero(is_busy)), hit[hit_counts > 1])
@@ -136,16 +182,7 @@ def _column_nulls(hit: Ints, hit_counts: Ints, background: Background, null: Nul
         own = slice(start, start + length)
         level[own], fitted = _fit_domain(count[own], expected[own], squares[own], null)
         shared[own] = np.maximum(shared[own], fitted)
-    table = {
-        "count": count,
-        "expected": level * expected,
-        "s": level * null.s,
-        "theta": null.theta,
-        "phi": _phi(expected, squares, shared, null),
-        "squares": level**2 * squares,
-        "shared": shared,
-    }
-    return pd.DataFrame(table, index, copy=False)
+    return index, _Sums(count, level * expected, level**2 * squares, shared, level * null.s)
 
 
 def _phi(mean: Floats, squares: Floats, shared: Floats, null: Null) -> Floats:
@@ -175,31 +212,6 @@ def _fit_domain(count: Ints, expected: Floats, squares: Floats, null: Null) -> t
         pulled_in = (mean + z[best] * deviation[best]).sum()
         mean = expected * max(pulled_in, 1) / expected.sum()
     return max(mean[0] / expected[0], 1.0), shared
-
-
-def _log_p(columns: pd.DataFrame, null: Null) -> Floats:
-    hit = (columns["count"] > 0).to_numpy()
-    count, mean, phi = (columns[name].to_numpy()[hit] for name in ("count", "expected", "phi"))
-    log_p = np.zeros(len(columns))
-    log_p[hit] = gamma_gp_logtail(count, mean, null.theta, phi)
-    return log_p
-
-
-def _log_p_without(gone: Bools, columns: pd.DataFrame, members: pd.DataFrame, null: Null) -> Floats:
-    """Each column's p-value without the members `gone`, if two or more others are mutated."""
-    is_tested = np.bincount(members["at"].to_numpy()[~gone], minlength=len(columns)) >= 2
-    if not gone.any():
-        return np.where(is_tested, columns["log_p"], 0.0)
-    at, which = np.unique(members["at"][gone], return_inverse=True)
-    changed = columns.take(at)
-    each = members["expected"].to_numpy()[gone] * changed["s"].to_numpy()[which] / null.s
-    count = changed["count"] - sums(which, members["count"].to_numpy()[gone], len(at))
-    mean = np.maximum(changed["expected"].to_numpy() - sums(which, each, len(at)), 1e-12)
-    squares = changed["squares"].to_numpy() - sums(which, each * each, len(at))
-    phi = _phi(mean, squares, changed["shared"].to_numpy(), null)
-    log_p = columns["log_p"].to_numpy(copy=True)
-    log_p[at] = _log_p(changed.assign(count=count.astype(np.int64), expected=mean, phi=phi), null)
-    return np.where(is_tested, log_p, 0.0)
 
 
 def _number_of_tests(background: Background, proteome: Proteome) -> int:

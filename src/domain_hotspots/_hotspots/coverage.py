@@ -54,7 +54,7 @@ class Coverage:
 
     def within(self, chosen: pd.Series | Bools) -> "Coverage":
         """That of some rows of `patients`, such as a cohort's."""
-        return Coverage(self.patients[chosen], self.assays)
+        return Coverage(self.patients.take(np.flatnonzero(chosen)), self.assays)
 
     @cached_property
     def cohort_sizes(self) -> pd.Series:

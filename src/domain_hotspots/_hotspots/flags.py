@@ -288,12 +288,11 @@ class Flags:
 
     def names(self) -> pd.Series:
         """The flags of each flagged residue, joined by semicolons."""
-        raised = np.zeros(len(self.inspected.residues), np.int64)
-        for bit, finding in enumerate(self.findings.values()):
-            raised += finding.raised << bit
-        kinds, which, _ = tally(raised[raised > 0])
-        names = [";".join(n for bit, n in enumerate(self.findings) if k >> bit & 1) for k in kinds]
-        return pd.Series(pd.array(names, "str").take(which), self.inspected.residues[raised > 0])
+        flags = np.full(len(self.inspected.residues), "", object)
+        for name, finding in self.findings.items():
+            flags[finding.raised] += f"{name};"
+        named = pd.Series(flags, self.inspected.residues, "str")
+        return named[flags != ""].str.rstrip(";")
 
     def evidence(self, residue: int, flags: str) -> str:
         """These flags of one residue, each with its numbers."""

@@ -23,6 +23,7 @@ from domain_hotspots._stats.arrays import (
     Ints,
     Ragged,
     codes,
+    convert,
     find,
     paired,
     ranges,
@@ -76,7 +77,7 @@ class MutationSet:
         assays: dict[int, Assay],
         proteome: Proteome,
     ) -> "MutationSet":
-        own = np.flatnonzero(mutations["class"].isin(classes))
+        own = np.flatnonzero(convert(mutations["class"], classes.__contains__, False))
         keys = mutations["residue_index"].to_numpy()[own], codes(mutations["patient"])[own]
         own = own[~repeats(*keys)]
         # As a rule they lie together, and a slice is no second copy of millions of rows.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.burden import truncations
@@ -11,7 +12,7 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.exposure import Assay
 from domain_hotspots._hotspots.mutations import MutationSet, usable_indels, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import distinct_rows, row_numbers
+from domain_hotspots._stats.arrays import Bools, distinct_rows, row_numbers
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,14 @@ class Observed:
         return list(map(str, sizes.index[sizes > 0]))
 
     def within(self, cohort: str) -> "Observed":
+        def is_own(table: pd.DataFrame) -> Bools:
+            return np.asarray(table["cohort"].array == cohort)
+
         return replace(
             self,
-            rows=self.rows[self.rows["cohort"] == cohort],
-            truncated=self.truncated[self.truncated["cohort"] == cohort],
-            coverage=self.coverage.within(self.coverage.patients["cohort"] == cohort),
+            rows=self.rows.take(np.flatnonzero(is_own(self.rows))),
+            truncated=self.truncated.take(np.flatnonzero(is_own(self.truncated))),
+            coverage=self.coverage.within(is_own(self.coverage.patients)),
         )
 
 

@@ -109,7 +109,7 @@ class Homologues:
 def store_arrays(reference: StrPath) -> None:
     """Put into the cache all that the jobs would otherwise build at their first use of it."""
     proteome = Proteome.read(reference)
-    proteome.member_contexts(by_bases=len(proteome.coding) > 0)
+    proteome.member_contexts(by_bases=bool(proteome.heptamers.known.any()))
     homologues, first = Homologues(proteome), np.zeros(1, np.int64)
     homologues.of(first)
     homologues.conservation(first)

@@ -179,7 +179,8 @@ class Pass:
             known, from_atlas = self.borrowing.atlas_features
             at = find(known, residues)
             features[at >= 0, -len(FROM_ATLAS) :] = from_atlas[at[at >= 0]]
-        return features * self._is_used
+        features[:, ~self._is_used] = 0
+        return features
 
     def fit_prior(self) -> tuple[Prior, Floats]:
         """The prior that fits every unflagged residue, and its log odds at the mutated ones.
@@ -210,8 +211,8 @@ class Pass:
             _CENTRES[:width] * self._is_used,
             _SPREADS[:width],
         )
-        burden = self.plain.burden[1] * prior.weights[len(FEATURES)]
-        log_odds = prior.log_odds_of(burden)[proteome.protein[mutated]]
+        burden, protein = self.plain.burden[1], proteome.protein[mutated]
+        log_odds = prior.log_odds_of(burden[protein] * prior.weights[len(FEATURES)])
         log_odds[at] = prior.log_odds_of(features[is_mutated] @ prior.weights)
         return prior, log_odds
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ class Fitted:
     def call_within(self, run: Calls, borrowing: Borrowing, fdr: float) -> Calls:
         """One cohort's calls, with the flags of the whole `run`."""
         mutated = self.counted.mutations.mutated
-        flags = run.residues["flags"].take(find(run.mutations.mutated, mutated))
+        flags = run.residues["flags"].array.take(find(run.mutations.mutated, mutated))
         return self._test(self.counted, self._rank(self.counted, flags, borrowing), run.flags, fdr)
 
     @cached_property
@@ -105,7 +106,7 @@ class Fitted:
 
     def _call(self, fitted: Fit, flags: Flags, borrowing: Borrowing, fdr: float) -> Calls:
         names = flags.names().reindex(fitted.mutations.mutated, fill_value="")
-        residues, ranking = self._rank(fitted, names, borrowing)
+        residues, ranking = self._rank(fitted, names.array, borrowing)
 
         # A noisy cohort explains a residue only if its repeats there are what makes it a hotspot.
         counts = flags.noisy_counts()
@@ -124,26 +125,25 @@ class Fitted:
         residues.loc[names.index, "flags"] = names
         return self._test(fitted, (residues, ranking), flags, fdr)
 
-    def _rank(
-        self, fitted: Fit, flags: pd.Series, borrowing: Borrowing
-    ) -> tuple[pd.DataFrame, Ranking]:
-        ranking = rank_residues(fitted, (flags == "").to_numpy(), self._burden(fitted), borrowing)
+    def _rank(self, fitted: Fit, flags: Any, borrowing: Borrowing) -> tuple[pd.DataFrame, Ranking]:
+        """`flags` is an array of each mutated residue's, as text."""
+        ranking = rank_residues(fitted, np.asarray(flags == ""), self._burden(fitted), borrowing)
         residues = {
             "count": fitted.mutations.counts,
             "expected": fitted.expected,
-            "flags": flags.array,
+            "flags": flags,
             "prior_log_odds": ranking.prior_log_odds,
             "log_odds": ranking.prior_log_odds + ranking.last.plain.log_ratio,
         }
-        return pd.DataFrame(residues, fitted.mutations.mutated), ranking
+        return pd.DataFrame(residues, fitted.mutations.mutated, copy=False), ranking
 
     def _test(
         self, fitted: Fit, ranked: tuple[pd.DataFrame, Ranking], flags: Flags, fdr: float
     ) -> Calls:
         (mutations, background, null, _), (residues, ranking) = fitted, ranked
-        unflagged = (residues["flags"] == "").to_numpy()
+        unflagged = np.asarray(residues["flags"].array == "")
         q_value = q_values(residues["log_odds"].to_numpy(), mutations.counts, unflagged)
-        residues = residues.assign(q_value=q_value, called=q_value <= fdr)
+        residues["q_value"], residues["called"] = q_value, q_value <= fdr
         columns = call_columns(residues, background, null, fdr)
         if ranking.is_swamped:
             null = replace(null, fault=_SWAMPED)

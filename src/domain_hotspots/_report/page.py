@@ -94,11 +94,18 @@ def write_report(
             "flags": {name: flag.meaning for name, flag in FLAGS.items()},
             "support": SUPPORTS,
         }
-        template = _template()
-    notes = read_notes(logs)
-    known_list = mask(Path(known).name) if known and listed is not None else None
-    write_text(template.render(_context(run, mask, notes), data=data, known_list=known_list), page)
-    write_summary(run, notes, summary)
+        known_list = mask(Path(known).name) if known and listed is not None else None
+
+        def write() -> Notes:
+            notes = read_notes(logs)
+            context = _context(run, mask, notes)
+            write_text(_template().render(context, data=data, known_list=known_list), page)
+            write_summary(run, notes, summary)
+            return notes
+
+        said = write()
+    if read_notes(logs) != said:  # A figure failed meanwhile.
+        write()
 
 
 def _template() -> jinja2.Template:

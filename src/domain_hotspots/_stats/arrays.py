@@ -5,7 +5,7 @@ Working on codes, and never on the text behind them, is what keeps millions of r
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -125,7 +125,7 @@ def batches(lengths: Ints, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
 
 def codes(column: pd.Series) -> Ints:
     """A categorical column's codes, with -1 for a missing value."""
-    return column.cat.codes.to_numpy()
+    return cast("pd.Categorical[Any]", column.array).codes
 
 
 def integers(column: pd.Series) -> Ints:
@@ -211,6 +211,8 @@ def repeats(first: Any, second: Any, keep: Literal["first", False] = "first") ->
     ordered = paired(first, second)
     ordered.sort()
     twice = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(twice):
+        return np.zeros(len(ordered), bool)
     del ordered
     key = pd.Index(paired(first, second), copy=False)
     found = key.isin(twice)

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._results.atlas.file import Atlas
+from domain_hotspots._stats.arrays import Floats, Ints, firsts, group_rows, sums, total
 
 _CHANGE = ["protein", "residue", "class", "change"]
 # Indels slip in the same repeats in every tumour of some kinds.
@@ -37,16 +38,19 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     asked = mutations[mutations["class"].isin(_SUBSTITUTIONS)].astype(text)
     asked = asked[["cohort", "patient", *_CHANGE]].drop_duplicates()
     held = atlas.table("changes", protein=asked["protein"], **{"class": _SUBSTITUTIONS})
-    held = held.assign(patients=held["count"] - held["repeated"], found_in=held["cohort"])
     # An atlas of a file with no silent rows says nothing by lacking a silent change.
     asked = asked[asked["class"].isin(held["class"].unique())]
-    counts = held.groupby(_CHANGE, as_index=False)[["patients"]].sum()
-    asked = asked.merge(counts, how="left")
-    asked = asked[asked["patients"].fillna(0) < _RECURRENT].drop(columns="patients")
-    chance = _chance(counts[counts["patients"] <= _RECURRENT], asked["protein"])
+    both = pd.concat([held[_CHANGE], asked[_CHANGE]], ignore_index=True)
+    change, owner = group_rows(both), pd.factorize(both["protein"])[0]
+    theirs, ours = np.split(change, [len(held)])
+    patients = sums(theirs, (held["count"] - held["repeated"]).to_numpy(float), len(firsts(change)))
+    chance = _chance(patients, owner[firsts(change)])[ours]
+    held = pd.DataFrame({"number": theirs, "found_in": held["cohort"]})[np.isin(theirs, ours)]
+    is_private = patients[ours] < _RECURRENT
+    asked, chance = asked.assign(number=ours)[is_private], chance[is_private]
     asked["if_not"] = np.log((1 - _FOUND_AGAIN) / (1 - chance))
     asked["gain"] = np.log(_FOUND_AGAIN / chance) - asked["if_not"]
-    whole = asked.drop_duplicates(["cohort", *_CHANGE]).assign(patient="")
+    whole = asked.drop_duplicates(["cohort", "number"]).assign(patient="")
     asked = pd.concat([asked, whole], ignore_index=True)
     who = asked[["cohort", "patient"]].drop_duplicates(ignore_index=True)
     asked["who"] = number = asked.groupby(["cohort", "patient"], sort=False).ngroup().to_numpy()
@@ -54,7 +58,7 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
 
     found = [who.head(0).assign(found_in="")]
     least = np.log(max(len(who), 1) / _FALSE_ALARM)
-    matches = asked.merge(held[[*_CHANGE, "found_in"]].drop_duplicates())
+    matches = asked.merge(held.drop_duplicates())
     for found_in, own in matches[["found_in", "who", "gain"]].groupby("found_in"):
         is_tried = (atlas.sequenced(pd.Series(proteins), str(found_in)) > 0)[protein]
         tried = np.bincount(number, is_tried)
@@ -66,11 +70,10 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     return pd.concat(found, ignore_index=True)
 
 
-def _chance(counts: pd.DataFrame, proteins: pd.Series) -> np.ndarray:
-    """Were one patient taken out of `counts`, how often each protein's would still be found."""
-    patients = counts["patients"].astype(float)
-    sums = pd.DataFrame({"all": patients, "shared": patients.where(patients > 1, 0)})
-    overall = (sums["shared"].sum() + 1) / (sums["all"].sum() + _SMOOTHING)
-    own = sums.groupby(counts["protein"]).sum().reindex(proteins, fill_value=0)
-    chance = (own["shared"] + _SMOOTHING * overall) / (own["all"] + _SMOOTHING)
-    return chance.clip(upper=_FOUND_AGAIN).to_numpy()
+def _chance(patients: Floats, protein: Ints) -> Floats:
+    """For each change, how often one in its protein is found with its own patient taken out."""
+    rare = patients * (patients <= _RECURRENT)
+    shared = rare * (rare > 1)
+    overall = (shared.sum() + 1) / (rare.sum() + _SMOOTHING)
+    chance = (total(protein, shared) + _SMOOTHING * overall) / (total(protein, rare) + _SMOOTHING)
+    return np.minimum(chance, _FOUND_AGAIN)
