@@ -95,12 +95,12 @@ def show_jobs(what: str, folder: Path, gibibytes: float) -> None:
 
 @contextmanager
 def watching_jobs() -> Iterator[list[int]]:
-    """The bytes that each job held with its helpers, four times a second. A page counts once."""
+    """The bytes that each job held with its helpers, once a second. A page counts once."""
     held: list[int] = []
     ended = threading.Event()
 
     def watch() -> None:
-        while not ended.wait(0.25):
+        while not ended.wait(1):
             with suppress(psutil.Error):
                 for job in descendants(psutil.Process(), 3):  # Snakemake, its worker, a job.
                     held.append(sum(p.memory_full_info().pss for p in [job, *job.children()]))

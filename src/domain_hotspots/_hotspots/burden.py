@@ -53,4 +53,5 @@ def protein_burden(own: Fit, other: Fit | None, truncated: pd.DataFrame) -> Floa
     observed = np.bincount(proteins, minlength=len(lengths)) * (share > 0)
     predicted = share * observed.sum() / max(share.sum(), np.finfo(float).tiny)
     others = np.maximum(observed - np.array([[0], [1]]), 0)
-    return np.log((others + _IMAGINED) / (predicted + _IMAGINED)).clip(0)
+    excess = (others + _IMAGINED) / (predicted + _IMAGINED)
+    return np.log(excess, out=np.zeros_like(excess), where=excess > 1)

@@ -14,7 +14,7 @@ from scipy.special import kl_div
 
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
-from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, gamma_gp_logtail, gamma_gp_table
+from domain_hotspots._stats.gamma_gp import gamma_gp_logtail, gamma_gp_table
 
 # On MC3, half or twice the tail beyond it changes at most three calls.
 CUTOFF_QUANTILE = 0.9999
@@ -46,9 +46,6 @@ class Null:
     """The spread that grows with the mean's square: unseen differences in mutability."""
     fault: str = ""
     """Why the fit may not be trusted, if so."""
-
-    def log_pmf(self, counts: Ints, mean: Floats) -> Floats:
-        return gamma_gp_logpmf(counts, mean, self.theta, self.phi)
 
     def log_p(self, counts: Ints, mean: Floats) -> Floats:
         """log P(X >= count)."""

@@ -6,7 +6,7 @@ The prior depends on what is a hotspot elsewhere, so it is fitted in passes: the
 sources, and each later one takes its sources from the one before.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from domain_hotspots._hotspots.prior import IMAGINED_HOTSPOTS, Prior, fit_prior,
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.relatives import Homologues
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, firsts
-from domain_hotspots._stats.gamma_gp import nb_logpmf
+from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, nb_logpmf
 
 # A hotspot's count is negative binomial, with a mean of its expected count E plus one of these.
 _EXCESSES = 2.0 ** np.arange(11)
@@ -234,7 +234,8 @@ class Pass:
         mutations, _, null, expected = self.fit
         strength = expit(self.sources_prior + self.plain.log_ratio[self.sources])[source]
         other = find(mutations.mutated, residues)
-        pairs = np.flatnonzero(other >= 0)
+        if not len(pairs := np.flatnonzero(other >= 0)):
+            return strength
         shared = mutations.shared_patients(self.sources[source[pairs]], other[pairs])
         pairs, shared = pairs[shared > 0], shared[shared > 0]
         if not len(pairs):
@@ -255,6 +256,11 @@ class Ranking(NamedTuple):
     """Of each mutated residue."""
     is_swamped: bool = False
     """Whether the passes stopped because too many residues recur."""
+
+    @property
+    def log_odds(self) -> Floats:
+        """The posterior's."""
+        return self.prior_log_odds + self.last.plain.log_ratio
 
 
 def rank_residues(fit: Fit, unflagged: Bools, burden: Floats, borrowing: Borrowing) -> Ranking:
@@ -278,6 +284,8 @@ def is_source(counts: Ints, log_odds: Floats) -> Bools:
 
 def log_likelihood_ratio(counts: Ints, expected: Floats, null: Null) -> Floats:
     """How much likelier each count is at a hotspot than under the null."""
+    if not len(counts):
+        return np.zeros(0)
     # Counts of one are most of the work, and the ratio is smooth in the expected count.
     level = np.round(64 * np.log2(expected)).astype(np.int64)
     which, keys = pd.factorize((counts << 16) + level + 2**15)
@@ -286,9 +294,9 @@ def log_likelihood_ratio(counts: Ints, expected: Floats, null: Null) -> Floats:
     mean = expected[:, None] + np.maximum(_EXCESSES, least[:, None])
     hot = nb_logpmf(counts[:, None], mean, _HOTSPOT_PHI)
     hot = np.logaddexp.reduce(hot + np.log(_EXCESS_WEIGHTS), axis=1)
-    usual, wild = (
-        each.log_pmf(counts, expected) for each in (null, replace(null, phi=_WILD_PHI * null.phi))
-    )
+    phi = np.repeat([null.phi, _WILD_PHI * null.phi], len(counts))
+    both = gamma_gp_logpmf(np.tile(counts, 2), np.tile(expected, 2), null.theta, phi)
+    usual, wild = both.reshape(2, -1)
     return (hot - np.logaddexp(np.log1p(-_WILD_SHARE) + usual, np.log(_WILD_SHARE) + wild))[which]
 
 

@@ -28,7 +28,7 @@ from domain_hotspots._hotspots.residues import (
     rank_residues,
 )
 from domain_hotspots._hotspots.tables import Calls
-from domain_hotspots._stats.arrays import Floats, find
+from domain_hotspots._stats.arrays import Bools, Floats, find
 
 # The background is fitted under the null's spread, and the null around the background.
 _ROUNDS, _SETTLED = 4, 0.05
@@ -80,9 +80,10 @@ class Fitted:
 
     def call_within(self, run: Calls, borrowing: Borrowing, fdr: float) -> Calls:
         """One cohort's calls, with the flags of the whole `run`."""
-        mutated = self.counted.mutations.mutated
-        flags = run.residues["flags"].array.take(find(run.mutations.mutated, mutated))
-        return self._test(self.counted, self._rank(self.counted, flags, borrowing), run.flags, fdr)
+        at = find(run.mutations.mutated, self.counted.mutations.mutated)
+        names = run.residues["flags"].array.take(at)
+        ranking = self._rank(self.counted, np.asarray(names == ""), borrowing)
+        return self._test(self.counted, ranking, names, run.flags, fdr)
 
     @cached_property
     def flags(self) -> Flags:
@@ -105,45 +106,42 @@ class Fitted:
         return Flags.find(Inspected(fitted.mutations, fitted.mutations.counts > 1, self._standard))
 
     def _call(self, fitted: Fit, flags: Flags, borrowing: Borrowing, fdr: float) -> Calls:
-        names = flags.names().reindex(fitted.mutations.mutated, fill_value="")
-        residues, ranking = self._rank(fitted, names.array, borrowing)
+        mutations, _, null, expected = fitted
+        names = flags.names().reindex(mutations.mutated, fill_value="")
+        ranking = self._rank(fitted, (names == "").to_numpy(), borrowing)
 
         # A noisy cohort explains a residue only if its repeats there are what makes it a hotspot.
-        counts = flags.noisy_counts()
-        noisy = residues.loc[counts.index]
-        ratio = log_likelihood_ratio(counts.to_numpy(), noisy["expected"].to_numpy(), fitted.null)
-        holds = is_source(counts.to_numpy(), noisy["prior_log_odds"].to_numpy() + ratio)
-        spared = noisy.loc[holds, "flags"]
-        residues.loc[spared.index, "flags"] = [
-            join_flags(set(own.split(";")) - {NOISY}) for own in spared
+        noisy = flags.noisy_counts()
+        at, counts = find(mutations.mutated, noisy.index.to_numpy()), noisy.to_numpy()
+        log_odds = ranking.prior_log_odds[at] + log_likelihood_ratio(counts, expected[at], null)
+        spared = at[is_source(counts, log_odds)]
+        names.iloc[spared] = [
+            join_flags(set(own.split(";")) - {NOISY}) for own in names.iloc[spared]
         ]
 
         # Single mutations are too many to inspect them all, and only the candidates are shown.
-        is_single = (residues["count"] == 1) & (expit(-residues["log_odds"]) <= CANDIDATE_LFDR)
-        singles = Inspected(fitted.mutations, is_single.to_numpy(), self._standard)
-        names = Flags.find(singles, OF_SINGLE).names()
-        residues.loc[names.index, "flags"] = names
-        return self._test(fitted, (residues, ranking), flags, fdr)
+        is_single = (mutations.counts == 1) & (expit(-ranking.log_odds) <= CANDIDATE_LFDR)
+        singles = Flags.find(Inspected(mutations, is_single, self._standard), OF_SINGLE).names()
+        names.loc[singles.index] = singles
+        return self._test(fitted, ranking, names.array, flags, fdr)
 
-    def _rank(self, fitted: Fit, flags: Any, borrowing: Borrowing) -> tuple[pd.DataFrame, Ranking]:
-        """`flags` is an array of each mutated residue's, as text."""
-        ranking = rank_residues(fitted, np.asarray(flags == ""), self._burden(fitted), borrowing)
-        residues = {
-            "count": fitted.mutations.counts,
-            "expected": fitted.expected,
-            "flags": flags,
+    def _rank(self, fitted: Fit, unflagged: Bools, borrowing: Borrowing) -> Ranking:
+        return rank_residues(fitted, unflagged, self._burden(fitted), borrowing)
+
+    def _test(self, fitted: Fit, ranking: Ranking, names: Any, flags: Flags, fdr: float) -> Calls:
+        """`names` is an array of each mutated residue's flags."""
+        mutations, background, null, expected = fitted
+        q_value = q_values(ranking.log_odds, mutations.counts, np.asarray(names == ""))
+        table = {
+            "count": mutations.counts,
+            "expected": expected,
+            "flags": names,
             "prior_log_odds": ranking.prior_log_odds,
-            "log_odds": ranking.prior_log_odds + ranking.last.plain.log_ratio,
+            "log_odds": ranking.log_odds,
+            "q_value": q_value,
+            "called": q_value <= fdr,
         }
-        return pd.DataFrame(residues, fitted.mutations.mutated, copy=False), ranking
-
-    def _test(
-        self, fitted: Fit, ranked: tuple[pd.DataFrame, Ranking], flags: Flags, fdr: float
-    ) -> Calls:
-        (mutations, background, null, _), (residues, ranking) = fitted, ranked
-        unflagged = np.asarray(residues["flags"].array == "")
-        q_value = q_values(residues["log_odds"].to_numpy(), mutations.counts, unflagged)
-        residues["q_value"], residues["called"] = q_value, q_value <= fdr
+        residues = pd.DataFrame(table, mutations.mutated, copy=False)
         columns = call_columns(residues, background, null, fdr)
         if ranking.is_swamped:
             null = replace(null, fault=_SWAMPED)

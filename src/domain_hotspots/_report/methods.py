@@ -4,6 +4,7 @@ from typing import Any
 
 from domain_hotspots._fates import Fate, fails_filter
 from domain_hotspots._io.files import read_json
+from domain_hotspots._patients.names import EXOME
 from domain_hotspots._report.privacy import Mask
 from domain_hotspots._report.run import Run
 
@@ -16,9 +17,8 @@ def steps_taken(run: Run, mask: Mask) -> dict[str, Any]:
     downloads = [each for each in run.provenance["downloads"] if each.get("release")]
     releases = [f"{'GDC' if 'files' in d else d['what']} {d['release']}" for d in downloads]
     is_translated = rows["route"] == "coordinates"
-    is_renumbered = (rows["protein_position"] != rows["residue"]).fillna(False) & rows[
-        "protein_position"
-    ].notna()
+    given = rows["protein_position"]
+    is_renumbered = given.notna() & (given != rows["residue"])
     return {
         "not_somatic": fates.get(Fate.NOT_SOMATIC, 0),
         "failed_filter": fates.get(Fate.FAILED_FILTER, 0),
@@ -27,7 +27,7 @@ def steps_taken(run: Run, mask: Mask) -> dict[str, Any]:
         "samples": len(run.samples.drop_duplicates(["patient", "sample"])),
         "translated": is_translated.sum(),
         "renumbered": (is_renumbered & ~is_translated).sum(),
-        "stated_panels": sorted({mask(assay.panel) for assay in assays} - {"", "exome"}),
+        "stated_panels": sorted({mask(assay.panel) for assay in assays} - {"", EXOME}),
         "inferred_panels": {
             mask(assay.cohort): assay.proteins.sum() for assay in assays if assay.is_inferred_panel
         },

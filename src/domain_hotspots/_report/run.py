@@ -17,6 +17,7 @@ import pyarrow.parquet as pq
 from domain_hotspots._fates import COUNTED_FATES
 from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.observed import Observed
+from domain_hotspots._io.memory import release_memory
 from domain_hotspots._results.results import Results
 from domain_hotspots._stats.arrays import Ints, distinct, find, row_numbers
 
@@ -71,8 +72,11 @@ class Run(Results):
     def _read(self, name: str, text: list[str], numbers: list[str]) -> pd.DataFrame:
         absent = set(text + numbers) - set(pq.read_schema(self.path(name)).names)
         present = [column for column in text + numbers if column not in absent]
-        table = pq.read_table(self.path(name), columns=present, read_dictionary=text)
-        rows = table.to_pandas(ignore_metadata=True)
+        file = pq.ParquetFile(self.path(name), read_dictionary=set(text) - absent)
+        # A column at a time, so that the rows are never in memory twice.
+        columns = {column: file.read([column])[column].to_pandas() for column in present}
+        rows = pd.DataFrame(columns, copy=False)
+        release_memory()
         for column in absent:
             rows[column] = (
                 pd.Series(np.nan, rows.index, "str").astype("category") if column in text else 0
@@ -96,7 +100,8 @@ class Run(Results):
     @cached_property
     def rows(self) -> pd.DataFrame:
         """Every input row."""
-        return self._read("mutations.parquet", _TEXT, ["residue", "protein_position"])
+        numbers = dict.fromkeys(["residue", "protein_position"], np.float32)
+        return self._read("mutations.parquet", _TEXT, list(numbers)).astype(numbers)
 
     @cached_property
     def positions(self) -> pd.DataFrame:  # type: ignore[override]

@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import betainc, gammaln
 
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged, batches, distinct, ranges
+from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches, distinct, ranges
 from domain_hotspots._stats.gp import gp_logpmf, gp_logsf
 
 
@@ -34,12 +34,12 @@ def gamma_gp_logpmf(count: Ints, mean: Floats, theta: float, phi: Floats | float
 
 def gamma_gp_logtail(count: Ints, mean: Floats, theta: float, phi: Floats | float) -> Floats:
     """log P(X >= count), which is the count's p-value."""
-    founders = mean * (1 - theta)
+    founders, phi = mean * (1 - theta), np.broadcast_to(phi, mean.shape)
     # Most counts are 1, which any founder reaches.
     result, one, many = np.zeros(len(count)), count == 1, count > 1
-    own = _at(phi, one)
+    own = phi[one]
     result[one] = np.log(-np.expm1(-np.log1p(founders[one] * own) / own))
-    count, founders, phi = count[many], founders[many], _at(phi, many)
+    count, founders, phi = count[many], founders[many], phi[many]
     few = _over_founders(count, founders, phi, lambda n, k: gp_logsf(k - n - 1, n * theta, theta))
     with np.errstate(divide="ignore"):
         more = np.log(betainc(count + 1, 1 / phi, founders * phi / (1 + founders * phi)))
@@ -66,16 +66,18 @@ def _over_founders(
         return result
     counts = Ragged(distinct(count[counted]))
     chances = log_chance(counts.columns() + 1, counts.spread(counts.lengths))
+    log_factorials = gammaln(np.arange(counts.lengths[-1] + 1) + 1)
     for batch in batches(count[counted]):
         rows = counted[batch]
-        terms = Ragged(count[rows])
-        n, own = terms.columns() + 1, terms.spread(rows)
+        terms, own = Ragged(count[rows]), np.broadcast_to(phi, mean.shape)[rows]
+        n, size, scale = terms.columns() + 1, 1 / own, mean[rows] * own
+        # This is `nb_logpmf`, with what does not depend on n found once for each row.
+        raised = n + terms.spread(size)
+        each = gammaln(raised) - terms.spread(gammaln(size))
+        each -= log_factorials[n]
+        each += n * terms.spread(np.log(scale))
+        each -= raised * terms.spread(np.log1p(scale))
         first = counts.starts[np.searchsorted(counts.lengths, terms.lengths)]
-        each = nb_logpmf(n, mean[own], _at(phi, own)) + chances[ranges(first, terms.lengths)]
+        each += chances[ranges(first, terms.lengths)]
         result[rows] = np.logaddexp.reduceat(each, terms.starts)
     return result
-
-
-def _at(phi: Floats | float, where: Ints | Bools) -> Floats | float:
-    """One phi for all stays one number, which spares a gamma function for each."""
-    return phi[where] if isinstance(phi, np.ndarray) else phi

@@ -21,6 +21,8 @@ from importlib import import_module
 from pathlib import Path
 
 _PYTHON = sys.executable  # Before it is quoted for Snakemake's shell.
+# A short job is followed within this time by another, which a long import would hold up.
+_QUIET_SECONDS = 0.25
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
 
 
@@ -80,8 +82,9 @@ def _serve(orders: socket.socket, coming: list[str]) -> None:
     gc.disable()
     jobs: set[int] = set()
     while True:
-        while coming and not select.select([orders], [], [], 0)[0]:
-            _import(coming.pop(0))
+        if not (jobs and select.select([orders], [], [], _QUIET_SECONDS)[0]):
+            while coming and not select.select([orders], [], [], 0)[0]:
+                _import(coming.pop(0))
         modules, descriptors, _, _ = socket.recv_fds(orders, 2**16, 1)
         if not modules:
             break
