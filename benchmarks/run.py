@@ -78,17 +78,20 @@ def show(what: str, value: float, target: float, note: str = "") -> None:
 
 
 def jobs_of(folder: Path) -> pd.DataFrame:
-    """Each job's rule, seconds of CPU and MiB, from its log."""
+    """Each job's rule, seconds of CPU, MiB and seconds on the clock, from its log."""
+    used = r"Used (\S+) s of CPU and (\d+) MiB, in (\S+) s"
     return pd.DataFrame(
-        (log.relative_to(folder / "logs").parts[0].removesuffix(".log"), float(cpu), int(memory))
+        (log.relative_to(folder / "logs").parts[0].removesuffix(".log"), *map(float, figures))
         for log in (folder / "logs").rglob("*.log")
-        for cpu, memory in re.findall(r"Used (\S+) s of CPU and (\d+) MiB", log.read_text())
+        for figures in re.findall(used, log.read_text())
     )
 
 
 def show_jobs(what: str, folder: Path, gibibytes: float) -> None:
     jobs = jobs_of(folder)
-    rules = jobs.groupby(0).agg(jobs=(1, "size"), cpu_seconds=(1, "sum"), mebibytes=(2, "max"))
+    rules = jobs.groupby(0).agg(
+        jobs=(1, "size"), cpu_seconds=(1, "sum"), seconds=(3, "sum"), mebibytes=(2, "max")
+    )
     show(f"{what}: largest job, GiB", rules["mebibytes"].max() / 1024, gibibytes)
     print(rules.sort_values("cpu_seconds", ascending=False).rename_axis(None).to_string())
 
@@ -233,14 +236,14 @@ def many_cohorts(scratch: Path, cohorts: int = 300, patients: int = 3) -> None:
     sheet = (f"{name}\t{source}\tgroup={name}\n" for name in sorted(set(group.values())))
     (scratch / "groups.tsv").write_text("cohort\tsource\tselect\n" + "".join(sheet))
 
-    seconds, caller = {}, {}
+    seconds, caller, cpu = {}, {}, {}
     # The first run only fills the cache.
     runs = {"warm": [str(source)], "one": [str(source)], "many": str(scratch / "groups.tsv")}
     for name, listed in runs.items():
         config = shared_config("mc3") | {"cohorts": listed}
         seconds[name] = workflow(scratch / name, config, cache=scratch / "groups-cache")
-        caller[name] = jobs_of(scratch / name).groupby(0)[1].sum()["call_hotspots"]
-    for what, times in (("the run", seconds), ("the caller's CPU", caller)):
+        cpu[name], _, caller[name] = jobs_of(scratch / name).groupby(0).sum().loc["call_hotspots"]
+    for what, times in (("the run", seconds), ("the caller", caller), ("its CPU", cpu)):
         note = f"{times['many']:.1f} s and {times['one']:.1f} s, for {len(rows):,} rows"
         show(f"{cohorts} cohorts / one: {what}", times["many"] / times["one"], 3, note)
     show_jobs(f"{cohorts} cohorts", scratch / "many", 3)

@@ -7,6 +7,7 @@ import os
 import re
 import resource
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -30,6 +31,7 @@ _RECORD = re.compile(r"(?m)^\d{4}-\d\d-\d\d [\d:,]+ ([A-Z]+) ")
 @contextmanager
 def job(log: str) -> Iterator[None]:
     """Log everything to the file `log`, and warnings and errors to the terminal as well."""
+    started = time.monotonic()
     to_file = logging.FileHandler(log, mode="w", encoding="utf-8")
     to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     assert to_file.stream
@@ -55,7 +57,8 @@ def job(log: str) -> Iterator[None]:
     usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     seconds = sum(each.ru_utime + each.ru_stime for each in usage)
     mebibytes = max(each.ru_maxrss for each in usage) >> (20 if sys.platform == "darwin" else 10)
-    logger.info("Used %.1f s of CPU and %d MiB.", seconds, mebibytes)
+    elapsed = time.monotonic() - started
+    logger.info("Used %.1f s of CPU and %d MiB, in %.1f s.", seconds, mebibytes, elapsed)
 
 
 def is_job_of(folder: Path) -> bool:
