@@ -81,14 +81,10 @@ class Borrowing:
         """This `atlas` has `protein` and `residue` in place of the index."""
         if atlas is not None:
             index = proteome.residue_index(atlas)
-            order = np.lexsort([atlas["lfdr"].to_numpy(float), index])
-            order = order[np.diff(index[order], prepend=-1) > 0]  # A residue's best row.
-            atlas = (
-                atlas[["count", "lfdr", "flags", "called"]]
-                .take(order)
-                .set_axis(index[order])
-                .fillna({"flags": ""})
-            )
+            atlas = atlas[["count", "lfdr", "flags", "called"]].set_axis(index)
+            if len(distinct(index)) < len(index):  # A residue's best row stands for it.
+                atlas = atlas.sort_values("lfdr", kind="stable").groupby(level=0).head(1)
+            atlas = atlas.sort_index().fillna({"flags": ""})
         return cls(Homologues(proteome), atlas)
 
     @cached_property

@@ -8,12 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
@@ -28,6 +27,9 @@ from domain_hotspots._stats.arrays import (
     row_numbers,
     tally,
 )
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _ASCII = pd.array(list(map(chr, range(128))), "str")
 
@@ -115,11 +117,13 @@ class FlatReference:
         return _pairs(self._links[0], self._links[1], columns)
 
     @cached_property
-    def members(self) -> sparse.csr_array:
+    def members(self) -> "csr_array":
         """A row for each domain column, which is true at the residues that fill it."""
+        from scipy.sparse import csr_array  # Slow to import, and mapping starts without it.
+
         starts, residues = self._links[:2]
         shape = len(starts) - 1, int(self.by_protein.lengths.sum())
-        return sparse.csr_array((np.ones(len(residues), bool), residues, starts), shape)
+        return csr_array((np.ones(len(residues), bool), residues, starts), shape)
 
     def fills_column(self, residues: Ints) -> Bools:
         starts = self._links[2]
@@ -164,6 +168,8 @@ class FlatReference:
 
     def _link(self) -> Arrays:
         """The starts and values of `members`, those of its transpose, and the inserted residues."""
+        from scipy.sparse import csr_array
+
         rows = pd.read_parquet(self.aligned) if isinstance(self.aligned, Path) else self.aligned
         for name, listed in (("domain", self.domains), ("protein", self.proteins)):
             if strays := set(rows[name].unique()) - set(listed[name]):
@@ -177,7 +183,7 @@ class FlatReference:
         column = before[row_numbers(rows["domain"], pd.Index(self.domains["domain"]))]
         column += rows["position"].to_numpy(np.int32, na_value=0)
         shape = self.by_domain.lengths.sum(), self.by_protein.lengths.sum()
-        members = sparse.csr_array((fills[fills], (column[fills], residue[fills])), shape)
+        members = csr_array((fills[fills], (column[fills], residue[fills])), shape)
         columns = members.tocsc()
         inserted = distinct(residue[~fills].astype(np.int64))
         return members.indptr, members.indices, columns.indptr, columns.indices, inserted
