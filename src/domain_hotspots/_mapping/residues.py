@@ -177,11 +177,9 @@ class Placer:
         def find(number: int) -> pd.DataFrame:
             rows = np.flatnonzero(usable & (shard == number))
             found = self._find(changes.reported(*genes.pairs(rows)), changes, details, given)
-            return (
-                found[list(outcomes)]
-                .set_axis(found["row"].astype(np.int32))
-                .astype({n: a.dtype for n, a in outcomes.items()})
-            )
+            # All shards' results are held at once, so they are kept narrow.
+            types = {name: values.dtype for name, values in outcomes.items()}
+            return found[list(types)].astype(types).set_axis(found["row"].astype(np.int32))
 
         release_memory()
         for found in map_on(self.cores, find, np.flatnonzero(np.bincount(shard[usable])).tolist()):

@@ -41,10 +41,8 @@ def describe_run(
         "spans": partial(describe_spans, run),
         "histograms": partial(describe_histograms, run, {*run.hotspots["domain"], *domains}),
     }
-    _ = (
-        run.mutated,
-        run.positions,
-    )  # Every core needs these, so they are made before the others begin.
+    # Every core needs these, so they are made before the others begin.
+    _ = run.mutated, run.positions
     with begin_on(cores, call, list(parts.values())) as finish:
         genes, calls = describe_genes(run), describe_calls(run, known)
         found = dict(zip(parts, finish(), strict=True))

@@ -8,9 +8,9 @@ import logging
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,24 +42,26 @@ def as_json(data: Any) -> str:
 def drawing_into(folder: StrPath) -> Iterator[Callable[[dict[str, Any], list[Wanted]], None]]:
     """Yield a function that takes the data and the figures. The block ends once they are drawn."""
     Path(folder).mkdir(parents=True, exist_ok=True)
-    command, pipe = [sys.executable, "-P", "-m", __name__, str(folder)], subprocess.PIPE
+    command = [sys.executable, "-P", "-m", __name__, str(folder)]
     # In a conda environment, a job has this package only through the path that Snakemake gave it.
     env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     names: list[str] = []
-    said: list[Future[tuple[str, str]]] = []
-    with (
-        subprocess.Popen(command, stdin=pipe, stderr=pipe, env=env, encoding="utf-8") as process,
-        ThreadPoolExecutor(1) as sender,
-    ):
+    with tempfile.TemporaryFile() as errors:
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=errors, env=env) as process:
 
-        def draw(data: dict[str, Any], figures: list[Wanted]) -> None:
-            names.extend(figure.name for figure in figures)
-            said.append(sender.submit(process.communicate, f"{as_json(figures)}\n{as_json(data)}"))
+            def draw(data: dict[str, Any], figures: list[Wanted]) -> None:
+                names.extend(figure.name for figure in figures)
+                assert process.stdin
+                # A broken pipe shows in the figures that are missing.
+                with suppress(BrokenPipeError), process.stdin as pipe:
+                    pipe.write(f"{as_json(figures)}\n{as_json(data)}".encode())
 
-        yield draw
+            yield draw
+        errors.seek(0)
+        said = errors.read().decode(errors="replace")
     files = [name + suffix for name in names for suffix in _SUFFIXES]
     if missing := [name for name in files if not Path(folder, name).is_file()]:
-        logger.info("Drawing the figures gave: %s", said[0].result()[1])
+        logger.info("Drawing the figures gave: %s", said)
         logger.warning(
             "%d of %d files of figures/ could not be drawn, such as %s. The report's log says why.",
             *(len(missing), len(files), ", ".join(missing[:_NAMED])),
