@@ -109,7 +109,7 @@ def _side_by_side(counted: pd.DataFrame, silent: pd.DataFrame) -> pd.DataFrame:
 
 def with_cohorts(found: Hotspots, cohorts: dict[str, Summary]) -> Hotspots:
     def joined(table: str) -> pd.DataFrame:
-        tables = {name: getattr(cohorts[name], table) for name in sorted(cohorts)}
+        tables = {name: getattr(own, table) for name, own in cohorts.items()}
         named = [own.assign(cohort=name) for name, own in tables.items() if own is not None]
         like = getattr(found, table)
         rows = pd.concat(named or [like[:0].assign(cohort="")], ignore_index=True)
@@ -117,7 +117,7 @@ def with_cohorts(found: Hotspots, cohorts: dict[str, Summary]) -> Hotspots:
 
     fits: list[dict[Any, Any]] = found.fits.to_dict("records")
     same = {name: fits[0][name] for name in ("mutation_set", "flags_checked")}
-    fits += [{"cohort": name, **cohorts[name].fit, **same} for name in sorted(cohorts)]
+    fits += [{"cohort": name, **own.fit, **same} for name, own in cohorts.items()]
     return replace(
         found,
         cohort_protein_hotspots=joined("protein_hotspots"),

@@ -9,7 +9,7 @@ sum of log P(X = x | X <= C). Here each expected count has its own cut-off.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import approx_fprime, least_squares
 from scipy.special import kl_div
 
 from domain_hotspots._hotspots.background import Background
@@ -30,7 +30,7 @@ _BUSY = 5
 # Of s, theta and phi. No spread at all is a fair result, so those two lower bounds are no fault.
 _BOUNDS = np.array([(0.25, 10), (1e-6, 0.6), (1e-4, 20)])
 _HIGH_THETA = 0.1
-_STEP = 1e-4  # Of the differences. A smaller one is lost in the rounding of a million zeros.
+_STEP = 1e-4  # Of the differences. SciPy's own is lost in the rounding of a million zeros.
 _SEARCH = {"x_scale": "jac", "ftol": 1e-9, "max_nfev": 100}
 # The standard deviations of normal priors on their logarithms, which matter in small cohorts only.
 _PRIOR_SD = np.array([1.0, 1.5, 1.0])
@@ -94,10 +94,7 @@ def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts:
         )
 
     def jacobian(estimate: Floats, times: Floats, kept: Bools) -> Floats:
-        """By forward differences."""
-        here, moved = deviance_residuals(estimate, times, kept), estimate + _STEP * np.eye(3)
-        there = np.array([deviance_residuals(each, times, kept) for each in moved])
-        return ((there - here) / (moved.diagonal() - estimate)[:, None]).T
+        return approx_fprime(estimate, deviance_residuals, _STEP, times, kept)
 
     estimate = centre
     for _ in range(_CUTOFF_ROUNDS):

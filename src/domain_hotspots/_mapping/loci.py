@@ -10,7 +10,7 @@ from domain_hotspots._fates import Fate
 from domain_hotspots._mapping.changes import Proteins, doubted, revise
 from domain_hotspots._mapping.offsets import CODON_SLACK, CONFIDENT
 from domain_hotspots._mapping.routes import FATE_CODES, ROUTE_CODES, Route
-from domain_hotspots._stats.arrays import Bools, Ints, firsts, group, is_first, total
+from domain_hotspots._stats.arrays import Bools, Ints, firsts, group, is_first, paired, total
 
 # All in log odds. A sure row anchors its neighbours. An alignment that finds no residue may have
 # missed a short exon, so it only outweighs a lone match.
@@ -43,7 +43,7 @@ def reconcile_bases(rows: pd.DataFrame, proteins: Proteins) -> None:
     """Give all substitutions of one base the best supported residue, or else give them none."""
     exact = np.flatnonzero(rows["exact"])
     locus = group(*(rows[name].to_numpy()[exact] for name in _LOCUS))
-    outcome = (rows["protein"].to_numpy(np.int64) << 32 | rows["residue"].to_numpy())[exact]
+    outcome = paired(rows["protein"], rows["residue"])[exact]
     disputed = total(locus, outcome != outcome[firsts(locus)][locus]) > 0
     if not disputed.any():
         return
@@ -92,7 +92,7 @@ def _from_neighbours(changes: pd.DataFrame, proteins: Proteins) -> tuple[Ints, B
         return given, refuted
 
     locus = group(changes["protein"], changes["chromosome"])
-    key = (locus << 32) + changes["start"].to_numpy()
+    key = paired(locus, changes["start"])
     anchors = anchors[np.argsort(key[anchors], kind="stable")]
     before = np.searchsorted(key[anchors], key[asking], side="right") - 1
     after = np.searchsorted(key[anchors], key[asking], side="left")

@@ -10,10 +10,10 @@ from domain_hotspots._fates import FATES, Fate
 from domain_hotspots._results.atlas.changes import spell
 from domain_hotspots._results.atlas.file import Atlas
 from domain_hotspots._results.numbering import likely_residues
+from domain_hotspots._schemas.catalogues import COLUMN_KEY, RESIDUE_KEY
 
 VERDICTS = ("hotspot", "candidate", "no_evidence", "not_tested", "not_placed")
 
-_RESIDUE, _COLUMN = ["protein", "residue"], ["domain", "position"]
 _BEST_KNOWN = ["best_known", "best_known_count"]
 _MOST_CITED = 3
 _MISNUMBERED = [
@@ -37,8 +37,8 @@ def weigh_evidence(placed: pd.DataFrame, atlas: Atlas, prior: pd.DataFrame | Non
         rows = add(rows, atlas)
     if prior is not None:
         names = {name: f"atlas_{name}" for name in ("count", "lfdr", "called", "flags")}
-        theirs = prior[[*_RESIDUE, *names]].astype({"count": "Int64"}).rename(columns=names)
-        rows = rows.merge(theirs, how="left", on=_RESIDUE)
+        theirs = prior[[*RESIDUE_KEY, *names]].astype({"count": "Int64"}).rename(columns=names)
+        rows = rows.merge(theirs, how="left", on=RESIDUE_KEY)
         rows["atlas_count"] = rows["atlas_count"].fillna(0).where(is_placed)
     rows = _with_verdict(rows, atlas)
     if prior is not None:
@@ -50,20 +50,20 @@ def weigh_evidence(placed: pd.DataFrame, atlas: Atlas, prior: pd.DataFrame | Non
 def _with_column(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     """A residue in nested domains shows its best column."""
     runs = atlas.table("aligned", protein=rows["protein"]).rename(columns={"residue": "first"})
-    aligned = rows[_RESIDUE].dropna().drop_duplicates().merge(runs)
+    aligned = rows[RESIDUE_KEY].dropna().drop_duplicates().merge(runs)
     step = aligned["residue"] - aligned.pop("first")
     aligned = aligned.assign(position=aligned["position"] + step)
     aligned = aligned[(step >= 0) & (step < aligned["length"])]
     columns = atlas.table("columns", domain=aligned["domain"])
     names = {name: f"column_{name}" for name in ("count", "q_value", "flags", *_BEST_KNOWN)}
-    found = aligned.merge(columns.rename(columns=names), how="left", on=_COLUMN)
+    found = aligned.merge(columns.rename(columns=names), how="left", on=COLUMN_KEY)
     found = found.merge(atlas.table("domains"), how="left")
     found["column_support"] = found["column_support"].eq(True)
     # An atlas lists only the columns that have a mutation.
     filled = found.fillna({"column_count": 0, "column_q_value": 1})
     found = found.mask(found["position"].notna(), filled)
     found = found.sort_values(["column_support", "column_q_value"], ascending=[False, True])
-    rows = rows.merge(found.drop_duplicates(_RESIDUE), how="left", on=_RESIDUE)
+    rows = rows.merge(found.drop_duplicates(RESIDUE_KEY), how="left", on=RESIDUE_KEY)
     places = [
         (rows["position"].notna(), "in_column"),
         (rows["domain"].notna(), "domain_insertion"),
@@ -75,7 +75,7 @@ def _with_column(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
 def _with_residue(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     residues = atlas.table("residues", protein=rows["protein"])
     names = {"count": "residue_count", "q_value": "own_q_value", "reasons": "prior_reasons"}
-    rows = rows.merge(residues.rename(columns=names), how="left", on=_RESIDUE)
+    rows = rows.merge(residues.rename(columns=names), how="left", on=RESIDUE_KEY)
     return rows.assign(
         residue_count=rows["residue_count"].fillna(0).where(rows["sequenced"].fillna(0) > 0),
         called=rows["called"].eq(True),
@@ -83,14 +83,16 @@ def _with_residue(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
 
 
 def _with_counts(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
-    seen = atlas.table("changes", protein=rows["protein"]).merge(rows[_RESIDUE].drop_duplicates())
-    change = [*_RESIDUE, "class", "change"]
+    seen = atlas.table("changes", protein=rows["protein"]).merge(
+        rows[RESIDUE_KEY].drop_duplicates()
+    )
+    change = [*RESIDUE_KEY, "class", "change"]
     counts = seen.assign(change_count=seen["count"] - seen["repeated"])
     counted = seen[seen["class"].isin(atlas.classes)]
     for table in (
         counts.groupby(change, as_index=False)[["change_count"]].sum(),
         _cohorts(seen, change, "cohorts"),
-        _cohorts(counted, _RESIDUE, "residue_cohorts"),
+        _cohorts(counted, RESIDUE_KEY, "residue_cohorts"),
     ):
         rows = rows.merge(table, how="left")
     # Other changes are not told apart, or were not when the atlas was made.
@@ -121,18 +123,18 @@ def _joined(keys: pd.DataFrame, labels: pd.Series, name: str) -> pd.DataFrame:
 def _with_homologues(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     """Of the hotspots that support a residue, the most mutated is cited first."""
     found = atlas.table("homologues", protein=rows["protein"])
-    found = found.merge(rows[_RESIDUE].drop_duplicates())
-    others = found[found["identity"].notna()].groupby(_RESIDUE).head(_MOST_CITED)
+    found = found.merge(rows[RESIDUE_KEY].drop_duplicates())
+    others = found[found["identity"].notna()].groupby(RESIDUE_KEY).head(_MOST_CITED)
     alike = (100 * others["identity"]).round().astype(int).astype("str")
     words = "homologue " + others["hotspot"] + " (" + alike + "% alike)"
-    best = found.drop_duplicates(_RESIDUE)[[*_RESIDUE, "q_value", *_BEST_KNOWN]]
-    rows = rows.merge(best, how="left", on=_RESIDUE)
-    return rows.merge(_joined(others[_RESIDUE], words, "homologues"), how="left")
+    best = found.drop_duplicates(RESIDUE_KEY)[[*RESIDUE_KEY, "q_value", *_BEST_KNOWN]]
+    rows = rows.merge(best, how="left", on=RESIDUE_KEY)
+    return rows.merge(_joined(others[RESIDUE_KEY], words, "homologues"), how="left")
 
 
 def _with_region(rows: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     """The best called region that an in-frame indel overlaps."""
-    indels = rows.loc[rows["class"] == "inframe", [*_RESIDUE, "residue_end"]].dropna()
+    indels = rows.loc[rows["class"] == "inframe", [*RESIDUE_KEY, "residue_end"]].dropna()
     regions = atlas.table("regions", protein=indels["protein"])
     found = indels.reset_index().merge(regions)
     found = found[(found["residue"] <= found["end"]) & (found["residue_end"] >= found["start"])]

@@ -8,11 +8,11 @@ import pandas as pd
 
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._job import INFERRED
+from domain_hotspots._schemas.catalogues import RESIDUE_KEY
 
 logger = logging.getLogger(__name__)
 
 UNKNOWN = "unknown"
-_RESIDUE = ["protein", "residue"]
 # Builds differ in nearly every gene, so a source's most widely shared residues settle it.
 _RESIDUES_ASKED = 300
 # Some genes, such as HRAS, have the same coordinates on two builds. One gene proves nothing.
@@ -63,14 +63,14 @@ def settle_builds(sources: pd.DataFrame, bases: pd.DataFrame) -> pd.Series:
 
 def _shared(bases: pd.DataFrame) -> dict[int, Bases]:
     """Each source's bases at residues that other sources have too."""
-    bases = bases.drop_duplicates(["source", *_RESIDUE])
-    sharing = bases.groupby(_RESIDUE, observed=True)["source"].transform("size")
+    bases = bases.drop_duplicates(["source", *RESIDUE_KEY])
+    sharing = bases.groupby(RESIDUE_KEY, observed=True)["source"].transform("size")
     bases = bases.assign(sharing=sharing)[sharing > 1]
     bases = bases.sort_values("sharing", ascending=False, kind="stable")
     asked = bases.groupby("source").head(_RESIDUES_ASKED)
     found: dict[int, Bases] = defaultdict(dict)
     for source, protein, residue, chromosome, first in zip(
-        *(asked[name].tolist() for name in ("source", *_RESIDUE, "chromosome", "first")),
+        *(asked[name].tolist() for name in ("source", *RESIDUE_KEY, "chromosome", "first")),
         strict=True,
     ):
         found[source][protein, residue] = {(chromosome, first)}

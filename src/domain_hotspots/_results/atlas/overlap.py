@@ -43,8 +43,9 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     both = pd.concat([held[_CHANGE], asked[_CHANGE]], ignore_index=True)
     change, owner = group_rows(both), pd.factorize(both["protein"])[0]
     theirs, ours = np.split(change, [len(held)])
-    patients = sums(theirs, (held["count"] - held["repeated"]).to_numpy(float), len(firsts(change)))
-    chance = _chance(patients, owner[firsts(change)])[ours]
+    first = firsts(change)
+    patients = sums(theirs, (held["count"] - held["repeated"]).to_numpy(float), len(first))
+    chance = _chance(patients, owner[first])[ours]
     held = pd.DataFrame({"number": theirs, "found_in": held["cohort"]})[np.isin(theirs, ours)]
     is_private = patients[ours] < _RECURRENT
     asked, chance = asked.assign(number=ours)[is_private], chance[is_private]
