@@ -93,7 +93,12 @@ def iterate_published(
     histograms: Histograms, domain: Ints, cutoff: Ints, method: Method, nulls: Nulls
 ) -> Nulls:
     """Take each of `nulls` through one more round, or to the step that meets the tolerance."""
-    parameters, converged = np.array([nulls.eta, nulls.lam, nulls.theta]), nulls.converged.copy()
+    # With nothing but zeros up to C, a fit knows its domain by K alone. Equal fits are made once.
+    known_as = np.where(cutoff < histograms.least_positive[domain], -1, domain)
+    fits = np.column_stack([known_as, cutoff, histograms.largest[domain], *nulls])
+    _, first, twin = np.unique(fits, axis=0, return_index=True, return_inverse=True)
+    domain, cutoff, (*start, converged) = domain[first], cutoff[first], nulls.take(first)
+    parameters = np.array(start)
     summed = np.minimum(histograms.largest[domain], 2 * cutoff + _SUMMED_TERMS)
     cost = _node_count(cutoff + 1) + _node_count(summed - cutoff)
     for steps in _BURSTS:
@@ -103,7 +108,7 @@ def iterate_published(
             iteration = _Iteration(histograms, domain[some], cutoff[some], summed[some], method)
             parameters[:, some], converged[some] = iteration.run(parameters[:, some], steps)
     eta, lam, theta = parameters
-    return Nulls(eta, lam, theta, converged)
+    return Nulls(eta, lam, theta, converged).take(twin)
 
 
 def _node_count(terms: Ints) -> Ints:

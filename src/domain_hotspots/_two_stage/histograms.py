@@ -50,6 +50,10 @@ class Histograms:
         return self.bins.min(self.count)
 
     @cached_property
+    def least_positive(self) -> Ints:
+        return self.bins.min(np.where(self.count > 0, self.count, np.iinfo(np.int64).max))
+
+    @cached_property
     def largest(self) -> Ints:
         """The paper's K."""
         return self.bins.max(self.count)
