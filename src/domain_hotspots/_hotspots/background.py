@@ -72,6 +72,7 @@ class Background:
 
 def fit_background(
     mutated: Ints,
+    protein: Ints,
     counts: Ints,
     caps: Ints,
     exposure: Floats,
@@ -80,13 +81,12 @@ def fit_background(
 ) -> Background:
     """Fit each protein's rate to the `counts` at the distinct residues `mutated`.
 
-    Each has its protein's cap in `caps`. `spread` is the null's theta and phi.
+    Each has its `protein`, and that protein's cap in `caps`. `spread` is the null's theta and phi.
     """
     summed = mutability.per_protein
     if not len(mutated):
         return Background(mutability, exposure, exposure * summed)
-    protein, size = mutability.proteome.protein[mutated], len(summed)
-    is_capped = counts >= caps
+    size, is_capped = len(summed), counts >= caps
     below = sums(protein[~is_capped], counts[~is_capped], size)
     protein, caps, each = protein[is_capped], caps[is_capped], mutability.at(mutated[is_capped])
     observed, flat = below + sums(protein, caps, size), exposure * summed
@@ -100,10 +100,12 @@ def fit_background(
         moving = moving[np.abs(rate[moving] - before) > _SETTLED * rate[moving]]
         if not len(moving):
             break
-        rows = np.isin(protein, moving, kind="table")
+        is_moving = np.zeros(size, bool)
+        is_moving[moving] = True
+        rows = np.flatnonzero(is_moving[protein])
         protein, caps, each = protein[rows], caps[rows], each[rows]
         imputed = sums(protein, mean_from(caps, rate[protein] * each, *spread), size)
-        observed[moving] = (below + imputed)[moving]
+        observed[moving] = below[moving] + imputed[moving]
     return Background(mutability, rate, rate * summed)
 
 
@@ -112,7 +114,7 @@ def mean_from(cap: Ints, mean: Floats, theta: float, phi: float) -> Floats:
     scale = (1 - theta) ** -2 - 1 + phi * mean
     size = mean / scale
     result = mean / -np.expm1(-size * np.log1p(scale))
-    high = cap > 1
+    high = np.flatnonzero(cap > 1)
     cap, size, chance = cap[high], size[high], (scale / (1 + scale))[high]
     ratio = betainc(cap - 1, size + 1, chance) / np.maximum(betainc(cap, size, chance), 1e-300)
     result[high] = np.maximum(mean[high] * ratio, cap)

@@ -49,7 +49,7 @@ def protein_burden(own: Fit, other: Fit | None, truncated: pd.DataFrame) -> Floa
         flat = other.mutations.exposure.per_protein * lengths
         share *= np.divide(other.background.total, flat, out=np.ones(len(flat)), where=flat > 0)
     proteins = distinct(paired(truncated["protein"], truncated["patient"])) >> 32
-    proteins = np.append(proteins, proteome.protein[mutations.mutated])
+    proteins = np.append(proteins, mutations.protein)
     observed = np.bincount(proteins, minlength=len(lengths)) * (share > 0)
     predicted = share * observed.sum() / max(share.sum(), np.finfo(float).tiny)
     others = np.maximum(observed - np.array([[0], [1]]), 0)

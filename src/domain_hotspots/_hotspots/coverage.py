@@ -11,7 +11,7 @@ from domain_hotspots._fates import READING_FATES
 from domain_hotspots._hotspots.exposure import Assay, stated_proteins
 from domain_hotspots._hotspots.mutations import UNNAMED_COHORT, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Ints, distinct_rows
+from domain_hotspots._stats.arrays import Bools, Ints, distinct_rows, is_one_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Coverage:
         keys = ["cohort", "patient", "panel"]
         patients = rows[[name for name in keys if name in rows]]
         if "fate" in rows:
-            patients = patients[~rows["fate"].isin(READING_FATES)]
+            patients = patients[~is_one_of(rows["fate"], READING_FATES)]
         patients = distinct_rows(patients).reindex(columns=keys).astype("str")
         patients = patients.fillna({"cohort": UNNAMED_COHORT, "panel": ""}).dropna()
         found = {(assay.cohort, assay.panel): assay.proteins for assay in assays.values()}

@@ -22,7 +22,7 @@ _DENSITY_PER, _SHORTEST = 500, 100
 _LARGE_FAMILY = 20
 
 Strength = Callable[[Ints, Ints], Floats]
-"""Of a source (by its number) for a residue."""
+"""Of a source for a residue, each by its place among those of an `Influence`."""
 
 
 class Links(NamedTuple):
@@ -74,7 +74,8 @@ class Influence:
         number = np.searchsorted(self.residues, last, "right") - start
         source, target = np.arange(len(self.sources)).repeat(number), ranges(start, number)
         distance = np.abs(self.residues[target] - self.sources[source])
-        return self._links(source[distance > 0], target[distance > 0]), distance[distance > 0]
+        others = np.flatnonzero(distance)
+        return self._links(source[others], target[others]), distance[others]
 
     @cached_property
     def in_relatives(self) -> tuple[Links, Floats, Ints]:
@@ -86,7 +87,7 @@ class Influence:
         return self._links(pairs.which[asked], target[asked]), pairs.identity[asked], family[asked]
 
     def _links(self, source: Ints, target: Ints) -> Links:
-        return Links(source, target, self.strength(source, self.residues[target]))
+        return Links(source, target, self.strength(source, target))
 
 
 def _closeness(identity: Floats) -> Floats:

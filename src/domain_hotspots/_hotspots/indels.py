@@ -71,6 +71,7 @@ def _flag(regions: Regions, hotspots: Ints, calls: Calls) -> Flags:
         mutated=table["start"].to_numpy(),
         which=rows["region"].to_numpy(),
         counts=table["count"].to_numpy(),
+        protein=table["protein"].to_numpy(),
     )
     chosen = as_residues.counts >= FEWEST_PATIENTS
     inspected = Inspected(as_residues, chosen, calls.flags.inspected.standard)

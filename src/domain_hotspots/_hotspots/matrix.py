@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._io.files import StrPath, atomic
 from domain_hotspots._io.output import print_tsv
+from domain_hotspots._stats.arrays import is_one_of
 
 logger = logging.getLogger(__name__)
 
@@ -61,7 +62,9 @@ class PatientMatrix:
     ) -> "PatientMatrix":
         """`carriers` has a `cohort` and `patient`, and a span's `kind`, `protein` and its ends."""
         # Of a cohort with nothing but indels, it is not known what was sequenced.
-        others = carriers.loc[~carriers["patient"].isin(coverage.patients["patient"])]
+        others = carriers.loc[
+            ~is_one_of(carriers["patient"], coverage.patients["patient"].tolist())
+        ]
         own = pd.concat([coverage.patients, others[["cohort", "patient"]].assign(assay=-1)])
         row, names = pd.factorize(own["patient"])
         cohorts = own.drop_duplicates(["patient", "cohort"])

@@ -23,8 +23,8 @@ from domain_hotspots._stats.arrays import (
     Ints,
     Ragged,
     codes,
-    convert,
     find,
+    is_one_of,
     paired,
     ranges,
     repeats,
@@ -65,6 +65,8 @@ class MutationSet:
     which: Ints
     """For each row, the place of its residue in `mutated`."""
     counts: Ints
+    protein: Ints
+    """That of each of `mutated`."""
     caps: Ints
     """For each of `mutated`, its protein's median count plus one."""
     exposure: Exposure
@@ -77,16 +79,17 @@ class MutationSet:
         assays: dict[int, Assay],
         proteome: Proteome,
     ) -> "MutationSet":
-        own = np.flatnonzero(convert(mutations["class"], classes.__contains__, False))
+        own = np.flatnonzero(is_one_of(mutations["class"], classes))
         keys = mutations["residue_index"].to_numpy()[own], codes(mutations["patient"])[own]
         own = own[~repeats(*keys)]
         # As a rule they lie together, and a slice is no second copy of millions of rows.
         is_run = len(own) and own[-1] - own[0] == len(own) - 1
         rows = mutations.iloc[own[0] : own[-1] + 1] if is_run else mutations.take(own)
         mutated, which, counts = tally(rows["residue_index"].to_numpy())
-        exposure = measure_exposure(rows, assays, proteome)
-        caps = _caps(mutated, counts, proteome)
-        return cls(classes, rows.reset_index(drop=True), mutated, which, counts, caps, exposure)
+        protein = proteome.protein[mutated].astype(np.int64)
+        caps = _caps(protein, counts, proteome.by_protein.lengths)
+        rows, exposure = rows.reset_index(drop=True), measure_exposure(rows, assays, proteome)
+        return cls(classes, rows, mutated, which, counts, protein, caps, exposure)
 
     @property
     def evidence(self) -> Evidence:
@@ -102,28 +105,35 @@ class MutationSet:
 
     def background(self, mutability: Mutability, null: Null) -> Background:
         """The proteins' rates, under this null's spread."""
-        observed = self.mutated, self.counts, self.caps, self.exposure.per_protein
+        observed = self.mutated, self.protein, self.counts, self.caps, self.exposure.per_protein
         return fit_background(*observed, mutability, (null.theta, null.phi))
+
+    def rows_at(self, places: Ints) -> tuple[Ints, Ints]:
+        """Each pair of an index into these places in `mutated`, and a row that lies there."""
+        owner = np.arange(len(places)).repeat(self.counts[places])
+        return owner, self._in_order[ranges(self._starts[places], self.counts[places])]
 
     def shared_patients(self, first: Ints, second: Ints) -> Ints:
         """For each pair of places in `mutated`, the patients who have both mutated."""
-        keys, counts = self._by_residue, self.counts[second]
-        theirs = keys[ranges(self._starts[second], counts)].astype(np.int32)
-        has_both = find(keys, paired(first.repeat(counts), theirs)) >= 0
-        return np.bincount(np.arange(len(first)).repeat(counts)[has_both], minlength=len(first))
+        pair, rows = self.rows_at(second)
+        has_both = find(self._carried, paired(first[pair], codes(self.rows["patient"])[rows])) >= 0
+        return np.bincount(pair[has_both], minlength=len(first))
 
     @cached_property
-    def _by_residue(self) -> Ints:
+    def _carried(self) -> Ints:
         return np.sort(paired(self.which, codes(self.rows["patient"])))
+
+    @cached_property
+    def _in_order(self) -> Ints:
+        return np.sort(paired(self.which, np.arange(len(self.which)))).astype(np.int32)
 
     @cached_property
     def _starts(self) -> Ints:
         return Ragged(self.counts).starts
 
 
-def _caps(mutated: Ints, counts: Ints, proteome: Proteome) -> Ints:
-    protein, lengths = proteome.protein[mutated], proteome.by_protein.lengths
-    caps = np.ones(len(mutated), np.int64)
+def _caps(protein: Ints, counts: Ints, lengths: Ints) -> Ints:
+    caps = np.ones(len(protein), np.int64)
     for busy in np.flatnonzero(2 * np.bincount(protein, minlength=len(lengths)) > lengths):
         own = slice(*np.searchsorted(protein, [busy, busy + 1]))
         caps[own] += np.sort(counts[own])[-1 - lengths[busy] // 2]
@@ -150,11 +160,9 @@ def read_mutations(path: StrPath) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def is_usable(rows: pd.DataFrame, classes: Sequence[str]) -> pd.Series:
-    usable = rows["residue"].notna() & rows["class"].isin(classes)
-    if "fate" in rows:
-        usable &= rows["fate"].isna() | rows["fate"].isin(USABLE_FATES)
-    return usable
+def is_usable(rows: pd.DataFrame, classes: Sequence[str]) -> Bools:
+    usable = rows["residue"].notna().to_numpy() & is_one_of(rows["class"], classes)
+    return usable & is_one_of(rows["fate"], [*USABLE_FATES, None]) if "fate" in rows else usable
 
 
 def usable_mutations(
@@ -171,10 +179,10 @@ def usable_mutations(
         )
     usable = is_usable(rows, [*classes, "silent"])
     # Callers split CC>TT into two rows. If one changes the residue, it comes first and is kept.
-    is_silent = rows["class"] == "silent"
+    is_silent = is_one_of(rows["class"], ["silent"])
     if "overruled_label" in rows and "silent" not in classes:
         # These lie at splice sites, or were thought to do harm, and so are no neutral control.
-        usable &= ~is_silent | rows["overruled_label"].isna()
+        usable &= ~is_silent | rows["overruled_label"].isna().to_numpy()
     order = np.append(np.flatnonzero(usable & ~is_silent), np.flatnonzero(usable & is_silent))
     changes = len(order) if "silent" in classes else int(np.count_nonzero(usable & ~is_silent))
     order = order[_is_own_event(_typed(rows, order, proteome, whole=False), changes)]

@@ -63,14 +63,15 @@ def fit_null(background: Background, mutated: Ints, counts: Ints) -> Null:
     """
     if len(mutated) < FEWEST_TO_FIT:
         return FALLBACK
-    null = fit_truncated(*background.sample(), background.expected(mutated), counts)
-    rate = background.rate
+    rate, expected = background.rate, background.expected(mutated)
+    null = fit_truncated(*background.sample(), expected, counts)
+    if null.phi <= FALLBACK.phi:
+        return null
     is_quiet = rate <= _BUSY * np.median(rate[rate > 0])
     kept = is_quiet[background.proteome.protein[mutated]]
-    if null.phi <= FALLBACK.phi or kept.all() or kept.sum() < FEWEST_TO_FIT:
+    if kept.all() or kept.sum() < FEWEST_TO_FIT:
         return null
-    sample = background.scaled(is_quiet).sample()
-    quiet = fit_truncated(*sample, background.expected(mutated[kept]), counts[kept])
+    quiet = fit_truncated(*background.scaled(is_quiet).sample(), expected[kept], counts[kept])
     return null if quiet.phi >= null.phi else replace(quiet, phi=max(quiet.phi, FALLBACK.phi))
 
 

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from domain_hotspots._stats.arrays import Floats, Ints, batches, firsts, group, sums
+from domain_hotspots._stats.arrays import Floats, Ints, firsts, group, sums
 from domain_hotspots._stats.optimise import minimise
 
 # A cohort with no hotspot is taken to have this many, so that its prior is not 0.
@@ -67,9 +67,6 @@ def fit_prior(
 
 def kinds_of_rows(features: Floats, log_ratio: Floats) -> Ints:
     """A number that rows share if they are all but equal."""
-    keys = np.empty(features.shape[::-1], np.int32)
-    for rows in batches(np.full(len(features), features.shape[1])):
-        keys[:, rows] = np.rint(features[rows] / _FEATURE_STEP).T
-    return group(
-        np.rint(log_ratio.clip(-_CERTAIN, _CERTAIN) / _RATIO_STEP), *keys[keys.any(axis=1)]
-    )
+    keys = [np.rint(log_ratio.clip(-_CERTAIN, _CERTAIN) / _RATIO_STEP)]
+    keys += [np.rint(column / _FEATURE_STEP) for column in features.T if column.any()]
+    return group(*keys, about=len(log_ratio) // 8 + 1)

@@ -17,12 +17,14 @@ Reason = tuple[int, float, str]
 """The residue's place among those asked about, what is added to its log odds, and the words."""
 
 
-def give_reasons(ranking: Ranking, residues: Ints, gene: Callable[[int], str]) -> list[str]:
-    """For each of these residues, which are in order, its reasons with the strongest first."""
+def give_reasons(ranking: Ranking, places: Ints, gene: Callable[[int], str]) -> list[str]:
+    """The reasons of the mutated residues at these ascending places, each one's strongest first."""
     last, weights = ranking.last, ranking.prior.weights
-    features = last.features(residues)
+    residues = last.fit.mutations.mutated[places]
+    influence = last.influence(residues, places)
+    features = last.features(influence, is_mutated=True)
     added = dict(zip(WEIGHTS, (features * weights).T, strict=False))
-    found = list(of_sources(last.influence(residues), [added[f] for f in FEATURES], gene))
+    found = list(of_sources(influence, [added[f] for f in FEATURES], gene))
     times = np.exp(features[:, WEIGHTS.index(BURDEN)])
     found += [
         (n, added[BURDEN][n], f"the gene has {times[n]:.0f} times its share of mutations")

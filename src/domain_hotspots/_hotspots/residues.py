@@ -7,7 +7,7 @@ sources, and each later one takes its sources from the one before.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -137,8 +137,8 @@ class Plain:
     def _kinds(self) -> tuple[Ints, Floats, Floats, Floats]:
         """The kind of each mutated residue and then of each protein's others, and the kinds."""
         mutations, background, null, _ = self.fit
-        protein = background.proteome.protein[mutations.mutated]
-        lengths, sequenced = background.proteome.by_protein.lengths, background.rate > 0
+        protein, lengths = mutations.protein, background.proteome.by_protein.lengths
+        sequenced = background.rate > 0
         of_zeros = np.zeros(len(lengths))
         of_zeros[sequenced] = _of_zeros((null.s * background.total / lengths)[sequenced], null)
         zeros = (lengths - np.bincount(protein, minlength=len(lengths))) * sequenced
@@ -161,16 +161,20 @@ class Pass:
     sources_prior: Floats
     """Their prior log odds in the pass before."""
 
-    def influence(self, residues: Ints) -> Influence:
-        sources = self.fit.mutations.mutated[self.sources]
-        return Influence(residues, sources, self._strength, self.borrowing.homologues)
+    def influence(self, residues: Ints, places: Ints) -> Influence:
+        """`places` are those of `residues` among the mutated ones, or -1."""
+        sources, strength = (
+            self.fit.mutations.mutated[self.sources],
+            partial(self._strength, places),
+        )
+        return Influence(residues, sources, strength, self.borrowing.homologues)
 
-    def features(self, residues: Ints) -> Floats:
-        """A row for each of these residues, which are in order, and a column for each weight."""
-        is_mutated = find(self.fit.mutations.mutated, residues) >= 0
+    def features(self, influence: Influence, is_mutated: Bools | bool) -> Floats:
+        """A row for each of its residues, and a column for each weight."""
+        residues = influence.residues
         protein = self.fit.background.proteome.protein[residues]
-        features = self._by_burden(self.plain.burden[is_mutated.astype(np.int64), protein])
-        features[:, : len(FEATURES)] = self.influence(residues).features()
+        features = self._by_burden(self.plain.burden[np.int64(is_mutated), protein])
+        features[:, : len(FEATURES)] = influence.features()
         if self.borrowing.atlas is not None:
             known, from_atlas = self.borrowing.atlas_features
             at = find(known, residues)
@@ -188,8 +192,9 @@ class Pass:
         reached = reached_by(mutated[self.sources], self.borrowing.homologues)
         reached = distinct(reached, self.borrowing.atlas_features[0])
         reached = reached[background.rate[proteome.protein[reached]] > 0]
-        features, at = self.features(reached), find(mutated, reached)
-        is_mutated, at = at >= 0, at[at >= 0]
+        places = find(mutated, reached)
+        is_mutated, at = places >= 0, places[places >= 0]
+        features = self.features(self.influence(reached, places), is_mutated)
         log_ratio, times = np.zeros(len(reached)), np.ones(len(reached))
         log_ratio[is_mutated], times[is_mutated] = (
             self.plain.log_ratio[at],
@@ -207,8 +212,8 @@ class Pass:
             _CENTRES[:width] * self._is_used,
             _SPREADS[:width],
         )
-        burden, protein = self.plain.burden[1], proteome.protein[mutated]
-        log_odds = prior.log_odds_of(burden[protein] * prior.weights[len(FEATURES)])
+        by_protein = prior.log_odds_of(self.plain.burden[1] * prior.weights[len(FEATURES)])
+        log_odds = by_protein[mutations.protein]
         log_odds[at] = prior.log_odds_of(features[is_mutated] @ prior.weights)
         return prior, log_odds
 
@@ -222,14 +227,14 @@ class Pass:
         features[:, len(FEATURES)] = burden
         return features
 
-    def _strength(self, source: Ints, residues: Ints) -> Floats:
+    def _strength(self, places: Ints, source: Ints, target: Ints) -> Floats:
         """A source's posterior without the patients who have the other residue mutated too.
 
         One misaligned read, or one shower of mutations, would otherwise vouch for itself.
         """
         mutations, _, null, expected = self.fit
         strength = expit(self.sources_prior + self.plain.log_ratio[self.sources])[source]
-        other = find(mutations.mutated, residues)
+        other = places[target]
         if not len(pairs := np.flatnonzero(other >= 0)):
             return strength
         shared = mutations.shared_patients(self.sources[source[pairs]], other[pairs])

@@ -21,7 +21,6 @@ from domain_hotspots._hotspots.residues import CANDIDATE_LFDR, Ranking
 from domain_hotspots._schemas.catalogues import (
     ATLAS_COLUMNS,
     CANDIDATES,
-    COLUMN_KEY,
     HOTSPOT_PATIENTS,
     HOTSPOT_RESIDUES,
     HOTSPOTS,
@@ -30,14 +29,24 @@ from domain_hotspots._schemas.catalogues import (
     RESIDUES,
     SUPPORTS,
 )
-from domain_hotspots._stats.arrays import Bools, Ints, distinct, find, firsts, group_rows, is_among
+from domain_hotspots._stats.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    distinct,
+    find,
+    firsts,
+    group_rows,
+    is_among,
+    is_one_of,
+    paired,
+)
 
 _LEADING = 5
-_SHOWN = [
-    *("cohort", "patient", "sample", "symbol", "class", "alt_aa"),
-    *("residue", "residue_index", "protein_position", "route"),
-]
 _HYPERMUTATED = 10  # Times the median tumour's density of mutations.
+
+Fields = dict[Any, Any]
+"""A table's columns as arrays. Each cohort has its tables, and a frame's every step takes time."""
 
 
 @dataclass(frozen=True)
@@ -68,15 +77,10 @@ class Calls:
         return self._is_likely & is_free.to_numpy()
 
     def every_residue(self) -> pd.DataFrame:
-        residues, index = self.residues, self.mutations.mutated
-        log_p = self.null.log_p(self.mutations.counts, residues["expected"].to_numpy())
-        table = self._described(residues).assign(
-            p_value=np.exp(log_p).clip(LEAST_P),
-            prior=expit(residues["prior_log_odds"]),
-            reasons=self._reasons.reindex(index, fill_value=""),
-            support=self._support,
-        )
-        return table[RESIDUES.names].astype({"residue": np.int32}).reset_index(drop=True)
+        table = self._described(np.arange(len(self.residues)))
+        table["residue"] = table["residue"].astype(np.int32)
+        table |= {"p_value": self._p_values(table), "prior": expit(table["prior_log_odds"])}
+        return _frame(table | {"reasons": self._reasons}, RESIDUES.names)
 
     def name(self, residue: int) -> str:
         """As in "KRAS G12"."""
@@ -84,83 +88,65 @@ class Calls:
         return f"{self._gene(residue)} {letter}{number}"
 
     def _catalogue(self, chosen: Bools, names: list[str]) -> pd.DataFrame:
-        index = self.mutations.mutated[chosen]
+        at = np.flatnonzero(chosen)
+        at = at[np.argsort(-self.residues["log_odds"].to_numpy()[at], kind="stable")]
+        index, table = self.mutations.mutated[at], self._described(at)
+        owner, rows = self._rows(at, "protein_position", "residue", "route")
         # A number that came from coordinates is that of our translation, and not the input's.
-        given = self._rows["protein_position"]
-        differs = given.notna() & (given != self._rows["residue"])
-        rows = self._rows.loc[
-            differs & (self._rows["route"] != "coordinates"), ["residue_index", "protein_position"]
-        ]
-        numbers = rows["protein_position"].astype(np.int64).astype("str")
-        table = self._shown.loc[index].join(self._best_columns(index))
+        given = rows["protein_position"]
+        differs = ~np.isnan(given) & (given != rows["residue"]) & (rows["route"] != "coordinates")
+        numbers = listed(owner[differs], given[differs].astype(np.int64).astype(str), counted=False)
         evidence = [
             self.flags.evidence(residue, flags) if flags else ""
-            for residue, flags in zip(index, table["flags"], strict=True)
+            for residue, flags in zip(index, table["flags"].tolist(), strict=True)
         ]
-        table = table.assign(
-            also_numbered=listed(rows["residue_index"], numbers, counted=False).reindex(index),
-            reasons=self._reasons.reindex(index),
-            flag_evidence=pd.array(evidence, "str"),
-            support=self._support[chosen],
-        )
+        table |= self._tallies(at) | self._best_columns(at, only_called=False)
+        table["also_numbered"] = numbers.reindex(range(len(at)), fill_value="").array
+        table |= {"reasons": self._reasons.take(at), "flag_evidence": pd.array(evidence, "str")}
         if (atlas := self.ranking.last.borrowing.atlas) is not None:
-            table = table.assign(
-                atlas_count=atlas["count"].reindex(index, fill_value=0),
-                atlas_lfdr=atlas["lfdr"].reindex(index),
-                new_to_atlas=table["called"] & ~atlas["called"].reindex(index, fill_value=False),
-            )
+            is_called = atlas["called"].reindex(index, fill_value=False).to_numpy()
+            table["atlas_count"] = atlas["count"].reindex(index, fill_value=0).to_numpy()
+            table["atlas_lfdr"] = atlas["lfdr"].reindex(index).to_numpy()
+            table["new_to_atlas"] = table["called"] & ~is_called
             names = [*names, *(name for name in ATLAS_COLUMNS.names if name in table)]
-        table = table.astype({"position": "Int64"}).fillna({"domain": "", "also_numbered": ""})
-        table = table.sort_values("log_odds", ascending=False, kind="stable", ignore_index=True)
-        return table[names]
-
-    def _best_columns(self, residues: Ints) -> pd.DataFrame:
-        """The best called column that each residue fills, or else its first column."""
-        which, column = self._proteome.columns_of(residues)
-        filled = self._proteome.name_columns(column).set_axis(residues[which])
-        both = pd.concat([self._members[COLUMN_KEY], filled[COLUMN_KEY]])
-        return both[~both.index.duplicated()]
+        return _frame(table, names)
 
     @cached_property
     def hotspots(self) -> pd.DataFrame:
-        called, members = self._called_columns, self._members
-        names = members["gene"] + " " + members["ref_aa"] + members["residue"].astype("str")
-        carried = self._rows.join(members[["column"]], on="residue_index", how="inner")
-        rank, member = self._proteome.members_of(called.index.to_numpy())
+        called, (rank, at) = self._called_columns, self._members
+        members = self._described(at)
+        names = members["gene"] + " " + members["ref_aa"] + _text(members["residue"])
+        owner, rows = self._rows(at, "cohort", "symbol")
+        symbols = _text(rows["symbol"]).fillna(members["gene"].take(owner))
+        of_genes = distinct(paired(rank[owner], symbols.factorize()[0])) >> 32
+        column, member = self._proteome.members_of(called.index.to_numpy())
         proteins = self._proteome.protein[member]
-        table = called.assign(
-            sequenced=self.observed.coverage.sequenced_in_any(rank, proteins, len(called)),
-            q_value=called["q_value"].clip(LEAST_P),
-            leading_residues=listed(members["column"], names, members["count"], most=_LEADING),
-            genes=carried.groupby("column")["symbol"].nunique(),
-            cohorts=listed(carried["column"], carried["cohort"]),
-        )
-        return table[HOTSPOTS.without("two_stage").names].reset_index(drop=True)
+        table = _fields(called, self._proteome.name_columns(called.index.to_numpy())) | {
+            "sequenced": self.observed.coverage.sequenced_in_any(column, proteins, len(called)),
+            "q_value": called["q_value"].to_numpy().clip(LEAST_P),
+            "leading_residues": listed(rank[owner], names.take(owner), most=_LEADING).array,
+            "genes": np.bincount(of_genes),
+            "cohorts": listed(rank[owner], rows["cohort"]).array,
+        }
+        return _frame(table, HOTSPOTS.without("two_stage").names)
 
     def hotspot_residues(self) -> pd.DataFrame:
-        members = self._members.reset_index(drop=True)
-        log_p = self.null.log_p(members["count"].to_numpy(), members["expected"].to_numpy())
-        table = members.assign(
-            p_value=np.exp(log_p).clip(LEAST_P),
-            rare=~members["called"],
-            support=self._support[find(self.mutations.mutated, self._members.index.to_numpy())],
-        )
-        return table[HOTSPOT_RESIDUES.names]
+        rank, at = self._members
+        columns = self._proteome.name_columns(self._called_columns.index.to_numpy()[rank])
+        table = self._described(at) | self._tallies(at) | _fields(columns)
+        table |= {"p_value": self._p_values(table), "rare": ~table["called"]}
+        return _frame(table, HOTSPOT_RESIDUES.names)
 
     def hotspot_patients(self) -> pd.DataFrame:
         """A row for each patient at a called residue, or in a called column."""
-        members = self._members[~self._members.index.duplicated()]
-        shown = self._shown[self._shown["called"] | self._shown.index.isin(members.index)]
-        residues = shown[["gene", *RESIDUE_KEY]].join(members[COLUMN_KEY])
-        residues["support"] = self._support[find(self.mutations.mutated, shown.index.to_numpy())]
-        residues = residues.fillna({"domain": ""}).astype({"position": "Int64"})
-        rows = self._rows[["residue_index", "change", "cohort", "patient", "sample"]]
-        table = residues.merge(rows, left_index=True, right_on="residue_index")
-        table = table.astype(dict.fromkeys(["cohort", "patient", "sample"], "str"))
-        table = table.fillna({"sample": ""}).sort_values(
+        at = distinct(np.flatnonzero(self.residues["called"]), self._members[1])
+        residues = self._described(at) | self._best_columns(at, only_called=True)
+        owner, rows = self._rows(at, "cohort", "patient", "sample")
+        table = {name: cells.take(owner) for name, cells in residues.items()}
+        table |= {name: _text(cells).fillna("") for name, cells in rows.items()}
+        return _frame(table | {"change": self._changes(at)}, HOTSPOT_PATIENTS.names).sort_values(
             ["gene", *RESIDUE_KEY, "cohort", "patient"], ignore_index=True
         )
-        return table[HOTSPOT_PATIENTS.names]
 
     @property
     def _proteome(self) -> Proteome:
@@ -169,24 +155,27 @@ class Calls:
     @cached_property
     def _is_likely(self) -> Bools:
         """The calls and the candidates, and what would be a candidate but for a flag."""
-        is_good = expit(-self.residues["log_odds"]) <= CANDIDATE_LFDR
-        return (is_good | self.residues["called"]).to_numpy()
+        is_good = expit(-self.residues["log_odds"].to_numpy()) <= CANDIDATE_LFDR
+        return is_good | self.residues["called"].to_numpy()
 
     @cached_property
-    def _reasons(self) -> pd.Series:
-        index = self.mutations.mutated[self._is_likely]
-        return pd.Series(give_reasons(self.ranking, index, self._gene), index, "str")
+    def _reasons(self) -> Any:
+        """Of each mutated residue, if it is likely."""
+        reasons = give_reasons(self.ranking, np.flatnonzero(self._is_likely), self._gene)
+        return pd.array(["", *reasons], "str").take(self._is_likely.cumsum() * self._is_likely)
 
     @cached_property
     def _support(self) -> "pd.Categorical[Any]":
         """The first kind that each mutated residue has."""
         mutated, borrowing = self.mutations.mutated, self.ranking.last.borrowing
         called = self.residues["called"].to_numpy()
-        trusted = mutated[called & (self.residues["flags"] == "") & (not self.ranking.is_swamped)]
+        trusted = mutated[
+            called & (self.residues["flags"].array == "") & (not self.ranking.is_swamped)
+        ]
         if (atlas := borrowing.atlas) is not None:
             theirs = atlas.index[atlas["called"] & (atlas["flags"] == "")]
             trusted = distinct(trusted, theirs.to_numpy())
-        supporting = self.columns.index[self.columns["column_support"]].to_numpy()
+        supporting = self.columns.index.to_numpy()[self.columns["column_support"].to_numpy()]
         kinds = [
             called,
             is_among(mutated, borrowing.homologues.close_to(trusted)),
@@ -197,68 +186,88 @@ class Calls:
         )
 
     def _gene(self, residue: int) -> str:
-        return self.observed.genes.iloc[self._proteome.protein[residue]]
+        return self.observed.genes.array[self._proteome.protein[residue]]
 
-    def _described(self, residues: pd.DataFrame) -> pd.DataFrame:
-        index = residues.index.to_numpy()
-        protein = self._proteome.protein[index]
-        return residues.join(self._proteome.name_residues(index).set_axis(index)).assign(
-            gene=self.observed.genes.array.take(protein),
-            sequenced=self.observed.coverage.sequenced(protein),
-            lfdr=expit(-residues["log_odds"]).clip(LEAST_P),
-            q_value=residues["q_value"].clip(LEAST_P),
-        )
+    def _described(self, at: Ints) -> Fields:
+        """Here and below, `at` are places among the mutated residues."""
+        names = self._proteome.name_residues(self.mutations.mutated[at])
+        table, protein = _fields(self.residues.take(at), names), self.mutations.protein[at]
+        return table | {
+            "gene": self.observed.genes.array.take(protein),
+            "sequenced": self.observed.coverage.sequenced(protein),
+            "lfdr": expit(-table["log_odds"]).clip(LEAST_P),
+            "q_value": table["q_value"].clip(LEAST_P),
+            "support": self._support.take(at),
+        }
+
+    def _p_values(self, described: Fields) -> Floats:
+        return np.exp(self.null.log_p(described["count"], described["expected"])).clip(LEAST_P)
+
+    def _rows(self, at: Ints, *names: str) -> tuple[Ints, Fields]:
+        """Their mutations: for each an index into `at`, and these columns."""
+        owner, rows = self.mutations.rows_at(at)
+        return owner, {name: _array(self.mutations.rows[name]).take(rows) for name in names}
+
+    def _changes(self, at: Ints) -> Any:
+        """That of each of their mutations. An indel has no single new amino acid."""
+        owner, rows = self._rows(at, "residue", "alt_aa", "class")
+        old = self._proteome.name_residues(self.mutations.mutated[at])["ref_aa"].array.take(owner)
+        new = _text(rows["alt_aa"]).fillna("_" + _text(rows["class"]))
+        return old + _text(rows["residue"]) + new
+
+    def _tallies(self, at: Ints) -> Fields:
+        owner, rows = self._rows(at, "cohort")
+        labels = {"changes": self._changes(at), "cohorts": rows["cohort"]}
+        return {name: listed(owner, own).array for name, own in labels.items()}
+
+    def _best_columns(self, at: Ints, *, only_called: bool) -> Fields:
+        """The best called column that each fills, or else its first column."""
+        which, column = self._proteome.columns_of(self.mutations.mutated[at])
+        rank = self._called_columns.index.get_indexer(pd.Index(column))
+        best = np.lexsort([rank, rank < 0])
+        best = best[rank[best] >= 0] if only_called else best
+        pair = np.full(len(at), -1)
+        pair[which[best[::-1]]] = best[::-1]
+        named = self._proteome.name_columns(column)
+        return {
+            "domain": _text(named["domain"]).take(pair, allow_fill=True, fill_value=""),
+            "position": pd.array(named["position"], "Int64").take(pair, allow_fill=True),
+        }
 
     @cached_property
     def _called_columns(self) -> pd.DataFrame:
-        called = self.columns[self.columns["evidence"].notna()]
-        called = called.join(
-            self._proteome.name_columns(called.index.to_numpy()).set_axis(called.index)
-        )
-        order = np.lexsort([-called["count"], called["q_value"].clip(LEAST_P)])
-        return called.take(order)
+        """The best first. A column's `rank` is its place here."""
+        called = np.flatnonzero(self.columns["evidence"].notna())
+        count, q_value = (self.columns[name].to_numpy()[called] for name in ("count", "q_value"))
+        return self.columns.take(called[np.lexsort([-count, q_value.clip(LEAST_P)])])
 
     @cached_property
-    def _pairs(self) -> pd.Series:
-        """The mutated residues of the called columns (the index), each with its column's rank."""
+    def _members(self) -> tuple[Ints, Ints]:
+        """Each called column's rank with each of its mutated residues, the most mutated first."""
         rank, residue = self._proteome.members_of(self._called_columns.index.to_numpy())
-        return pd.Series(rank, residue, name="rank")[find(self.mutations.mutated, residue) >= 0]
+        at = find(self.mutations.mutated, residue)
+        rank, residue, at = rank[at >= 0], residue[at >= 0], at[at >= 0]
+        protein = self.mutations.protein[at]
+        gene = pd.factorize(self.observed.genes.array.take(protein), sort=True)[0]
+        number = residue - self._proteome.by_protein.starts[protein]
+        order = np.lexsort([number, gene, -self.mutations.counts[at], rank])
+        return rank[order], at[order]
 
-    @cached_property
-    def _rows(self) -> pd.DataFrame:
-        """The mutations at likely residues and in called columns."""
-        wanted = self._is_likely.copy()
-        wanted[find(self.mutations.mutated, self._pairs.index.to_numpy())] = True
-        rows = self.mutations.rows[_SHOWN][wanted[self.mutations.which]]
-        residues = rows["residue_index"].to_numpy()
-        named = self._proteome.name_residues(residues).set_axis(rows.index)
-        genes = self.observed.genes.take(self._proteome.protein[residues])
-        # An indel has no single new amino acid.
-        new = rows["alt_aa"].astype("str").fillna("_" + rows["class"].astype("str"))
-        return rows.assign(
-            symbol=rows["symbol"].astype("str").fillna(genes.set_axis(rows.index)),
-            change=named["ref_aa"] + named["residue"].astype("str") + new,
-        )
 
-    @cached_property
-    def _shown(self) -> pd.DataFrame:
-        """The residues of `_rows`, described."""
-        key = self._rows["residue_index"]
-        return self._described(self.residues.loc[np.unique(key)]).assign(
-            changes=listed(key, self._rows["change"]),
-            cohorts=listed(key, self._rows["cohort"]),
-        )
+def _array(cells: pd.Series) -> Any:
+    return cells.to_numpy() if isinstance(cells.dtype, np.dtype) else cells.array
 
-    @cached_property
-    def _members(self) -> pd.DataFrame:
-        """The same once for each called column that they fill, best column first."""
-        columns = self._called_columns[["domain", "domain_name", "position"]].reset_index(
-            names="column"
-        )
-        members = self._pairs.to_frame().join(columns, on="rank").join(self._shown)
-        return members.sort_values(
-            ["rank", "count", "gene", "residue"], ascending=[True, False, True, True], kind="stable"
-        )
+
+def _text(cells: Any) -> Any:
+    return pd.array(cells, "str")
+
+
+def _fields(*tables: pd.DataFrame) -> Fields:
+    return {name: _array(cells) for table in tables for name, cells in table.items()}
+
+
+def _frame(table: Fields, names: list[str]) -> pd.DataFrame:
+    return pd.DataFrame({name: table[name] for name in names}, copy=False)
 
 
 def describe_tumours(observed: Observed) -> pd.DataFrame:
@@ -267,7 +276,9 @@ def describe_tumours(observed: Observed) -> pd.DataFrame:
     tumour = group_rows(mutations[["cohort", "patient"]])
     table = mutations[["cohort", "patient", "assay"]].take(firsts(tumour))
     for name, classes in (("mutations", observed.classes), ("silent", ["silent"])):
-        table[name] = np.bincount(tumour[mutations["class"].isin(classes)], minlength=len(table))
+        table[name] = np.bincount(
+            tumour[is_one_of(mutations["class"], classes)], minlength=len(table)
+        )
     residues = {n: proteome.by_protein.lengths[own.proteins].sum() for n, own in assays.items()}
     density = pd.Series(np.bincount(tumour), table.index) / table["assay"].map(residues)
     table["hypermutated"] = density > _HYPERMUTATED * density.median()
@@ -276,22 +287,13 @@ def describe_tumours(observed: Observed) -> pd.DataFrame:
     return table.sort_values(["cohort", "patient"], ignore_index=True)
 
 
-def listed(
-    keys: pd.Series,
-    labels: pd.Series,
-    sizes: pd.Series | None = None,
-    *,
-    most: int | None = None,
-    counted: bool = True,
-) -> pd.Series:
-    """For each key its commonest labels, as in "PAAD 130; READ 41"."""
-    tallies: dict[int, Counter[str]] = defaultdict(Counter)
-    weights = [1] * len(keys) if sizes is None else sizes.tolist()
-    for key, label, weight in zip(keys.tolist(), labels.tolist(), weights, strict=True):
-        tallies[key][label] += weight
-
-    def text(tally: Counter[str]) -> str:
-        ranked = sorted(tally.items(), key=lambda item: (-item[1], item[0]))[:most]
-        return "; ".join(f"{label} {size}" if counted else label for label, size in ranked)
-
-    return pd.Series(list(map(text, tallies.values())), np.array(list(tallies), np.int64), "str")
+def listed(keys: Any, labels: Any, *, most: int | None = None, counted: bool = True) -> pd.Series:
+    """For each key, in their order, its commonest labels, as in "PAAD 130; READ 41"."""
+    tallies = defaultdict(list)
+    for (key, label), size in Counter(zip(keys.tolist(), labels.tolist(), strict=True)).items():
+        tallies[key].append((-size, label))
+    texts = [
+        "; ".join(f"{label} {-size}" if counted else label for size, label in sorted(own)[:most])
+        for own in tallies.values()
+    ]
+    return pd.Series(texts, np.array(list(tallies), np.int64), "str")

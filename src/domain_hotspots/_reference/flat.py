@@ -159,8 +159,8 @@ class FlatReference:
 
     def name_columns(self, columns: Ints) -> pd.DataFrame:
         domain = self.by_domain.row_of(columns)
-        names = self.domains[["domain", "domain_name"]].take(domain).reset_index(drop=True)
-        return names.assign(position=columns - self.by_domain.starts[domain] + 1)
+        names = {name: self.domains[name].array.take(domain) for name in ("domain", "domain_name")}
+        return pd.DataFrame(names | {"position": columns - self.by_domain.starts[domain] + 1})
 
     @cached_property
     def _links(self) -> Arrays:

@@ -3,7 +3,7 @@
 Working on codes, and never on the text behind them, is what keeps millions of rows cheap.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, Literal, cast
 
@@ -136,7 +136,14 @@ def integers(column: pd.Series) -> Ints:
 def convert(column: pd.Series, function: Callable[[str], int], missing: int) -> Ints:
     """Apply `function` once to each category, and return its result for each row."""
     results = [*map(function, column.cat.categories.tolist()), missing]
-    return np.array(results, np.int32)[codes(column)]
+    return np.array(results, np.int32).take(codes(column))
+
+
+def is_one_of(column: pd.Series, values: Iterable[object]) -> Bools:
+    """`Series.isin` for text, in a sixth of the time. None stands for a missing value."""
+    coded, wanted = column.astype("category"), set(values)
+    found = [name in wanted for name in (*coded.cat.categories.tolist(), None)]
+    return np.array(found).take(codes(coded))
 
 
 def recode(column: pd.Series, fold: Callable[[str], str]) -> Ints:
@@ -148,11 +155,14 @@ def recode(column: pd.Series, fold: Callable[[str], str]) -> Ints:
 def row_numbers(names: pd.Series, among: pd.Index) -> Ints:
     """Where each name is, or -1. Each distinct name is looked up once."""
     coded = names.astype("category").cat
-    return np.append(among.get_indexer(coded.categories), -1)[coded.codes]
+    return np.append(among.get_indexer(coded.categories), -1).take(coded.codes.to_numpy())
 
 
-def group(*keys: Any) -> Ints:
-    """Number the distinct combinations of integer keys from 0, in order of appearance."""
+def group(*keys: Any, about: int | None = None) -> Ints:
+    """Number the distinct combinations of integer keys from 0, in order of appearance.
+
+    It is several times quicker if it knows `about` how many there are.
+    """
     combined, size = np.zeros(len(keys[0]), np.int64), 1
     for key in keys:
         values = np.asarray(key)
@@ -167,7 +177,7 @@ def group(*keys: Any) -> Ints:
         combined += values
         combined -= lowest
         size *= span
-    return pd.factorize(combined)[0]
+    return pd.factorize(combined, size_hint=about or min(size, len(combined)))[0]
 
 
 def distinct_rows(table: pd.DataFrame) -> pd.DataFrame:
@@ -178,7 +188,7 @@ def distinct_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 def group_rows(table: pd.DataFrame) -> Ints:
     """`group` for columns of text, in half the memory that pandas takes. Missing is a value too."""
-    return group(*(codes(cells.astype("category")) for _, cells in table.items()))
+    return group(*(codes(cells.astype("category")) for _, cells in table.items()), about=1000)
 
 
 def firsts(groups: Ints) -> Ints:
