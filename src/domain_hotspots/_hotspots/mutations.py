@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._fates import USABLE_FATES
@@ -17,7 +16,7 @@ from domain_hotspots._hotspots.mutability import Evidence, Mutability
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.memory import release_memory
+from domain_hotspots._io.parquet import read_frame
 from domain_hotspots._stats.arrays import (
     Bools,
     Ints,
@@ -142,22 +141,13 @@ def _caps(protein: Ints, counts: Ints, lengths: Ints) -> Ints:
 
 def read_mutations(path: StrPath) -> pd.DataFrame:
     """Only what the caller uses of a run's mutations.parquet."""
+    text = [*_TEXT, "fate", "reference_change", "overruled_label"]
+    numbers = ["residue", "residue_end", "protein_position", *_FOR_FLAGS]
     try:
-        present = set(pq.read_schema(path).names)
+        rows = read_frame(path, text, numbers, pa.float32())
     except (OSError, pa.ArrowInvalid):
         raise UserError(f"{path}: is no Parquet file. Name a run's mutations.parquet.") from None
-    text = [
-        name for name in [*_TEXT, "fate", "reference_change", "overruled_label"] if name in present
-    ]
-    file = pq.ParquetFile(path, read_dictionary=text)
-    # A column at a time, so that the rows are never in memory twice.
-    columns = {name: file.read([name])[name].to_pandas() for name in text}
-    for name in present.intersection(["residue", "residue_end", "protein_position", *_FOR_FLAGS]):
-        cells = file.read([name])[name]
-        if name not in _FOR_FLAGS or cells.null_count < len(cells):
-            columns[name] = cells.cast(pa.float32(), safe=False).to_pandas()
-    release_memory()
-    return pd.DataFrame(columns, copy=False)
+    return rows.drop(columns=[name for name in rows.filter(_FOR_FLAGS) if not rows[name].count()])
 
 
 def is_usable(rows: pd.DataFrame, classes: Sequence[str]) -> Bools:

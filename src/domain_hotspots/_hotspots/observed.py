@@ -33,18 +33,13 @@ class Observed:
     def of(cls, rows: pd.DataFrame, classes: Sequence[str], proteome: Proteome) -> "Observed":
         """`rows` are all of a run's, as `read_mutations` gives them."""
         usable, assays = usable_mutations(rows, classes, proteome)
-        truncated, coverage = (
-            truncations(rows, classes, proteome),
-            Coverage.of(rows, assays, proteome),
-        )
-        genes = _name_genes(usable, proteome)
         return cls(
             usable,
-            truncated,
+            truncations(rows, classes, proteome),
             classes,
             assays,
-            coverage,
-            genes,
+            Coverage.of(rows, assays, proteome),
+            name_proteins(usable, proteome),
             proteome,
             usable_indels(rows, proteome),
         )
@@ -74,7 +69,7 @@ class Observed:
         )
 
 
-def _name_genes(mutations: pd.DataFrame, proteome: Proteome) -> pd.Series:
+def name_proteins(mutations: pd.DataFrame, proteome: Proteome) -> pd.Series:
     """Each protein's gene. Where several make it, that is the one with the most mutations."""
     genes = proteome.proteins["gene"].reset_index(drop=True).astype("str")
     pairs = distinct_rows(mutations[["protein", "symbol"]]).dropna()

@@ -1,6 +1,6 @@
 """Parquet and Arrow files, which pass between rules and hold the large tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from domain_hotspots._io.files import StrPath, atomic
+from domain_hotspots._io.memory import release_memory
 
 
 def select(table: pa.Table, **among: Iterable[str]) -> pa.Table:
@@ -28,6 +29,20 @@ def select(table: pa.Table, **among: Iterable[str]) -> pa.Table:
 def read_columns(source: StrPath | pa.Buffer, names: list[str], text: list[str]) -> pa.Table:
     """The `text` stays encoded as it is stored, so that rows which are dropped cost little."""
     return pq.ParquetFile(source, read_dictionary=text).read(names).select(names)
+
+
+def read_frame(
+    path: StrPath, text: Sequence[str], numbers: Sequence[str], as_type: pa.DataType | None = None
+) -> pd.DataFrame:
+    """Those of the columns that the file has, with `text` as categories and `numbers` `as_type`."""
+    present = set(pq.read_schema(path).names)
+    file, columns = pq.ParquetFile(path, read_dictionary=present.intersection(text)), {}
+    for name in filter(present.__contains__, [*text, *numbers]):
+        cells = file.read([name])[name]  # One at a time, so the rows are never in memory twice.
+        cells = cells.cast(as_type, safe=False) if as_type and name in numbers else cells
+        columns[name] = cells.to_pandas()
+    release_memory()
+    return pd.DataFrame(columns, copy=False)
 
 
 def read_where(

@@ -11,7 +11,7 @@ from domain_hotspots._errors import UserError
 from domain_hotspots._fates import FATES, PLACING_FATES, READING_FATES, Fate, passes_filter
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._reference.flat import FlatReference
-from domain_hotspots._stats.arrays import repeats
+from domain_hotspots._stats.arrays import distinct_rows, is_one_of, repeats
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ def settle_fates(
     for fate in (Fate.UNUSABLE_COHORT, Fate.OFF_PANEL):
         settle(fate, rows["fate"] == fate)
     # A row with no class is one that had only coordinates, and placing has said what went wrong.
-    settle(Fate.OTHER_CLASS, ~rows["class"].isin(classes) & rows["class"].notna())
+    settle(Fate.OTHER_CLASS, ~is_one_of(rows["class"], [*classes, None]))
     for fate in PLACING_FATES:
         settle(fate, rows["fate"] == fate)
     if rows["residue"][codes < 0].isna().any():
@@ -72,7 +72,8 @@ def settle_fates(
 def tally_fates(cohort: pd.Series, fate: pd.Series, cohorts: Collection[str]) -> pd.DataFrame:
     """Rows per cohort and fate. Every cohort has a line for `counted`, even an empty one."""
     rows: dict[Any, int] = {(name, "counted"): 0 for name in cohorts}
-    rows |= fate.groupby([cohort, fate], observed=True).size().to_dict()
+    seen = distinct_rows(pd.DataFrame({"cohort": cohort, "fate": fate}, copy=False))
+    rows |= {(name, own): size for name, own, size in seen.to_numpy()}
     table = pd.DataFrame([(*key, n) for key, n in rows.items()], columns=["cohort", "fate", "rows"])
     return table.sort_values(
         ["cohort", "rows", "fate"], ascending=[True, False, True], ignore_index=True
@@ -95,7 +96,7 @@ def unusable_cohorts(
         raise UserError(refused[partly[0]])
     faults = {cohort: f"Cohort {cohort}: {reason}" for cohort, reason in refused.items()}
     has_usable = False
-    rows = rows.loc[~rows["fate"].isin(_EXPECTED), ["cohort", "file", *_JUDGED]]
+    rows = rows.loc[~is_one_of(rows["fate"], _EXPECTED), ["cohort", "file", *_JUDGED]]
     for cohort, own in rows.groupby("cohort", observed=True):
         share, reason = _worst_step(own, keep)
         files = own["file"].unique()
@@ -124,7 +125,7 @@ def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:
             f"none of its {len(rows):,} rows is a coding mutation. "
             "See how the file was understood with `domain-hotspots read`."
         )
-    if (is_called := ~coding["fate"].isin(_NOT_CALLED)).any():
+    if (is_called := ~is_one_of(coding["fate"], _NOT_CALLED)).any():
         coding = coding.loc[is_called]
     passing = passes_filter(coding, keep)
     steps = [(1.0, "")]

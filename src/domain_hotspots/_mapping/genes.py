@@ -19,7 +19,16 @@ from domain_hotspots._mapping.changes import UNSTATED, Changes, Proteins, isofor
 from domain_hotspots._mapping.offsets import CONFIDENT, infer_residues
 from domain_hotspots._reference.genes import Kind, fold_name
 from domain_hotspots._reference.names import fold_transcript
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, codes, firsts, group, ranges, total
+from domain_hotspots._stats.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    firsts,
+    group,
+    group_rows,
+    ranges,
+    total,
+)
 
 # All in log odds, and set so that one fitting amino acid overturns a symbol in favour of a previous
 # one, while it takes two for an alias or to overrule an id.
@@ -67,7 +76,7 @@ class GeneNames:
     def candidates(self, table: pd.DataFrame) -> tuple[Ints, pd.DataFrame, pd.DataFrame]:
         """Each row's label, the labels, and the (symbol, protein) that each may stand for."""
         keys = ["gene", "gene_id", "transcript", "chromosome"]
-        label = group(*(codes(table[key]) for key in keys))
+        label = group_rows(table[keys])
         distinct = table[keys].take(firsts(label)).reset_index(drop=True)
         labels = pd.DataFrame(
             {
@@ -133,8 +142,9 @@ class GeneNames:
         asked = pd.DataFrame({"label": names.index, "name": names.astype("str").array}).dropna()
         # Most of the table's names are not asked for, and Arrow sifts them far faster than a merge.
         wanted = pa.array(asked["name"], pa.large_string())
-        is_asked = pc.is_in(pa.array(self._names["name"], pa.large_string()), wanted)
-        found = asked.merge(self._names[np.asarray(is_asked)], on="name")
+        known = self._names if len(asked) else self._names[:0]
+        is_asked = pc.is_in(pa.array(known["name"], pa.large_string()), wanted)
+        found = asked.merge(known[np.asarray(is_asked, bool)], on="name")
         return found[["label", "symbol"]].assign(
             protein=self._proteins.accessions.get_indexer(pd.Index(found["protein"])),
             doubt=found["kind"].map(_DOUBT).astype(float),

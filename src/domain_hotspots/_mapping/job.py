@@ -32,7 +32,7 @@ from domain_hotspots._mapping.rows import write_mutations
 from domain_hotspots._mutations.cohorts import refused_cohorts
 from domain_hotspots._patients.patients import find_patients
 from domain_hotspots._reference.flat import FlatReference
-from domain_hotspots._stats.arrays import firsts, group_rows
+from domain_hotspots._stats.arrays import firsts, group_rows, is_one_of
 
 logger = logging.getLogger(__name__)
 
@@ -113,13 +113,13 @@ def count_rows(
     """Settle the placed rows' `sample`, `patient`, `patient_from`, `panel` and `fate`."""
     unusable = unusable_cohorts(rows, cohorts, refused, keep_filters, min_usable)
     # The few rows of such a cohort that found a residue may have done so by chance.
-    by_chance = rows["cohort"].isin(unusable) & rows["fate"].isna() & rows["residue"].notna()
+    by_chance = rows["fate"].isna() & rows["residue"].notna() & is_one_of(rows["cohort"], unusable)
     rows = with_fate(rows, by_chance, "unusable_cohort")
     release_memory()
     rows = find_patients(rows, keep_filters, infer_patients, unusable)
     release_memory()
     rows, panels = assign_panels(rows, given_panels, study_panels, gene_names)
-    samples = list_samples(rows.loc[~rows["cohort"].isin(unusable)] if unusable else rows)
+    samples = list_samples(rows.loc[~is_one_of(rows["cohort"], unusable)] if unusable else rows)
     rows, panels = pool_panels(rows, panels)
     is_placed = rows["fate"].isna() & passes_filter(rows, keep_filters)
     rows = with_fate(rows, is_off_panel(rows, is_placed, panels), "off_panel")
@@ -131,7 +131,9 @@ def count_rows(
 def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
     """samples.tsv: a row for each sample with a somatic call."""
     keys = ["cohort", "sample", "patient"]
-    listed = rows.loc[~rows["fate"].isin(READING_FATES), [*keys, "panel", "patient_from", "file"]]
+    listed = rows.loc[
+        ~is_one_of(rows["fate"], READING_FATES), [*keys, "panel", "patient_from", "file"]
+    ]
     listed = (
         listed.take(firsts(group_rows(listed))).astype("str").sort_values([*keys, "panel", "file"])
     )

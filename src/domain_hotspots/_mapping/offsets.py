@@ -60,11 +60,16 @@ def propose_residues(changes: pd.DataFrame, proteins: Proteins) -> pd.DataFrame:
     rows = changes.take(firsts(line)).reset_index(drop=True)
     names = ["protein", "aa_position", "residue", "log_odds", "reported"]
     best = _best_candidates(changes[names].assign(row=line)[changes["residue"] > 0])
-    best = best.set_index("row").astype({"reported": np.int8}).reindex(rows.index, fill_value=0)
-    rows["protein"] = best["protein"].where(best["residue"] > 0, rows["protein"])
-    rows[["residue", "log_odds"]] = best[["residue", "log_odds"]]
+    outcome = {
+        name: np.zeros(len(rows), best[name].dtype) for name in ("residue", "log_odds", "reported")
+    }
+    outcome["protein"] = rows["protein"].to_numpy(copy=True)
+    for name, values in outcome.items():
+        values[best["row"]] = best[name]
+    is_reported = outcome.pop("reported")
+    rows = rows.assign(**outcome)
     rows["route"] = np.select(
-        [best["reported"] == 0, rows["residue"] == rows["aa_position"]],
+        [~is_reported, rows["residue"] == rows["aa_position"]],
         [ROUTE_CODES[Route.OTHER_TRANSCRIPT], ROUTE_CODES[Route.DIRECT]],
         ROUTE_CODES[Route.INFERRED_OFFSET],
     )

@@ -33,15 +33,17 @@ from domain_hotspots._patients.samples import (
     assign_patients,
     read_sample_table,
 )
+from domain_hotspots._schemas.fields import TEXT
+from domain_hotspots._schemas.mutations import READ_ROWS
 
 logger = logging.getLogger(__name__)
 
 
 _GROUP_ROWS = 2**18
-# Nothing filters these files, and numbers seldom repeat: this writes them a third faster.
+# Nothing filters these files, and numbers and changes seldom repeat: this saves a third.
 _PARQUET = {
     "write_statistics": False,
-    "use_dictionary": [column.name for column in READ_SCHEMA if column.type == pa.string()],
+    "use_dictionary": [name for name in READ_ROWS.of_type(TEXT) if name != "change"],
 }
 
 

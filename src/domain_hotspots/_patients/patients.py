@@ -36,7 +36,7 @@ from domain_hotspots._patients.relatedness import (
     related_pairs,
 )
 from domain_hotspots._patients.samples import STATED, PatientFrom
-from domain_hotspots._stats.arrays import firsts, group_rows
+from domain_hotspots._stats.arrays import firsts, group_rows, is_one_of
 
 logger = logging.getLogger(__name__)
 
@@ -111,7 +111,7 @@ def find_patients(
     """
     number = group_rows(rows[_KEYS]).astype(np.int32)
     listed = rows[_KEYS].take(firsts(number))
-    is_somatic = ~(rows["fate"].isin(READING_FATES) | rows["cohort"].isin(left_out)).to_numpy()
+    is_somatic = ~(is_one_of(rows["fate"], READING_FATES) | is_one_of(rows["cohort"], left_out))
     samples = _list_samples(listed, np.bincount(number, is_somatic, len(listed)) > 0)
 
     normals = _normals_alone(samples)

@@ -92,15 +92,16 @@ class FlatReference:
         """That of each row's `protein` and `residue`."""
         protein = row_numbers(rows["protein"], self.accessions)
         residue = rows["residue"].to_numpy(np.int64)
-        if (
-            stray := (protein < 0) | (residue < 1) | (residue > self.by_protein.lengths[protein])
-        ).any():
+        stray = (protein < 0) | (residue < 1) | (residue > self.by_protein.lengths.take(protein))
+        if stray.any():
             name, number = rows[["protein", "residue"]].iloc[int(stray.argmax())]
             raise UserError(
                 f"The reference has no residue {number} of protein {name}. "
                 "Use the reference that the mutations were mapped to."
             )
-        return self.by_protein.starts[protein] + residue - 1
+        index = (self.by_protein.starts - 1).take(protein)
+        index += residue
+        return index
 
     def columns_of(self, residues: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `residues` and a column that it fills. Domains may nest."""
@@ -172,7 +173,8 @@ class FlatReference:
 
         rows = pd.read_parquet(self.aligned) if isinstance(self.aligned, Path) else self.aligned
         for name, listed in (("domain", self.domains), ("protein", self.proteins)):
-            if strays := set(rows[name].unique()) - set(listed[name]):
+            aligned = rows[name].astype("category").cat.categories
+            if len(strays := aligned.difference(pd.Index(listed[name]))):
                 raise UserError(
                     f"The reference aligns the {name} {min(strays)}, which it does not list. "
                     "Use the whole reference folder of one run."

@@ -27,7 +27,7 @@ from domain_hotspots._reference.transcripts import (
     read_coding,
     read_translations,
 )
-from domain_hotspots._stats.arrays import Ragged
+from domain_hotspots._stats.arrays import Bools, Ints, Ragged, group, is_first
 
 logger = logging.getLogger(__name__)
 
@@ -161,34 +161,35 @@ def walk(hits: Sequence[Alignment]) -> pd.DataFrame:
     """One row per residue within a domain. `position` is null where it is an insertion."""
     letters = np.frombuffer("".join(hit.alignment for hit in hits).encode("ascii"), np.uint8)
     steps = Ragged(np.array([len(hit.alignment) for hit in hits]))
-    is_residue = letters != ord("-")
-    is_column = letters < ord("a")
+    is_residue, is_column = letters != ord("-"), letters < ord("a")
 
-    def number(advances: np.ndarray, starts: list[int]) -> np.ndarray:
+    def number(advances: Bools, starts: list[int]) -> Ints:
         running = np.cumsum(advances, dtype=np.int32)
         before = running[steps.starts] - advances[steps.starts]
         running += steps.spread(np.array(starts, np.int32) - 1 - before)
-        return running[is_residue]
+        return running
 
-    domain_column = number(is_column, [hit.model_start for hit in hits])
-    residues = Ragged(np.array([hit.protein_end - hit.protein_start + 1 for hit in hits]))
+    position = number(is_column, [hit.model_start for hit in hits])
+    residue = number(is_residue, [hit.protein_start for hit in hits])
+    domain, protein = (
+        pd.Categorical([getattr(hit, n) for hit in hits]) for n in ("domain", "protein")
+    )
 
-    def of_hits(names: list[str]) -> "pd.Categorical[str]":
-        return pd.Categorical(names).repeat(residues.lengths)
-
-    columns = {
-        "domain": of_hits([hit.domain for hit in hits]),
-        "position": pd.arrays.IntegerArray(domain_column, ~is_column[is_residue]),
-        "protein": of_hits([hit.protein for hit in hits]),
-        "residue": number(is_residue, [hit.protein_start for hit in hits]),
-    }
-    walked = pd.DataFrame(columns, copy=False)
     # Overlapping hits to one model may agree on a residue, which must still count once.
-    doubtful = np.flatnonzero(residues.spread(_overlapping(hits)))
-    repeats = doubtful[walked.take(doubtful).duplicated()]
-    kept = np.ones(len(walked), bool)
-    kept[repeats] = False
-    return walked[kept].reset_index(drop=True) if len(repeats) else walked
+    doubtful = steps.cells_of(np.flatnonzero(_overlapping(hits)))
+    doubtful = doubtful[is_residue[doubtful]]
+    hit, column = steps.row_of(doubtful), position[doubtful] * is_column[doubtful]
+    same = group(domain.codes[hit], protein.codes[hit], column, residue[doubtful])
+    is_residue[doubtful] = is_first(same)
+
+    sizes = np.add.reduceat(is_residue, steps.starts, dtype=np.int32)
+    columns = {
+        "domain": domain.repeat(sizes),
+        "position": pd.arrays.IntegerArray(position[is_residue], ~is_column[is_residue]),
+        "protein": protein.repeat(sizes),
+        "residue": residue[is_residue],
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def _overlapping(hits: Sequence[Alignment]) -> np.ndarray:

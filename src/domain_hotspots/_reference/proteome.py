@@ -1,6 +1,5 @@
 """The reference proteins, on which every residue is numbered."""
 
-import io
 import re
 from dataclasses import dataclass
 
@@ -24,8 +23,6 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
 
     A record with no name, no sequence or a stray character is skipped, with a warning.
     """
-    from Bio.SeqIO.FastaIO import SimpleFastaParser  # Slow to import, and most jobs need none.
-
     with open_text(path) as stream:
         text = stream.read().lstrip()
     if not text.startswith(">"):
@@ -34,8 +31,9 @@ def read_protein_fasta(path: StrPath) -> list[tuple[str, str]]:
 
     records: list[tuple[str, str]] = []
     odd = []
-    for header, written in SimpleFastaParser(io.StringIO(text)):
-        sequence = written.upper().removesuffix("*")
+    for record in text[1:].split("\n>"):
+        header, _, lines = record.partition("\n")
+        sequence = "".join(lines.split()).upper().removesuffix("*")
         if not header.strip() or not sequence:
             odd.append(f"'>{header[:60]}' lacks a name or a sequence")
         elif stray := _NOT_A_RESIDUE.search(sequence):

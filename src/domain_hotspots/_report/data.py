@@ -17,7 +17,6 @@ from domain_hotspots._report.domains import (
 )
 from domain_hotspots._report.genes import describe_genes, describe_sites
 from domain_hotspots._report.overview import describe_overview
-from domain_hotspots._report.privacy import Mask
 from domain_hotspots._report.run import Run, dataset
 from domain_hotspots._stats.arrays import Ints
 
@@ -26,7 +25,6 @@ _NO_LIMIT = 1e300  # JSON has no infinity.
 
 def describe_run(
     run: Run,
-    mask: Mask,
     domains: Collection[str],
     known: Ints | None = None,
     *,
@@ -35,38 +33,44 @@ def describe_run(
 ) -> dict[str, Any]:
     """`domains` get a histogram, as those with a hotspot do."""
     parts: dict[str, Callable[[], Any]] = {
-        "sites": partial(describe_sites, run),
         "overview": partial(describe_overview, run) if overview else dict,
         "domains": partial(describe_domains, run),
         "spans": partial(describe_spans, run),
         "histograms": partial(describe_histograms, run, {*run.hotspots["domain"], *domains}),
     }
-    # Every core needs these, so they are made before the others begin.
-    _ = run.mutated, run.positions
     with begin_on(cores, call, list(parts.values())) as finish:
-        genes, calls = describe_genes(run), describe_calls(run, known)
+        _ = run.mutated  # Both sides need it, so it is made before they part.
+        with begin_on(cores, describe_sites, [run]) as finish_sites:
+            genes, calls = describe_genes(run), describe_calls(run, known)
+            [sites] = finish_sites()
         found = dict(zip(parts, finish(), strict=True))
     return {
         "synthetic": run.provenance["synthetic"],
         "fdr": run.settings["fdr"],
         "classes": run.classes,
         "hasIndels": run.has_indels,
-        "cohorts": {"name": list(map(mask, run.cohorts)), "patients": run.cohort_sizes.tolist()},
-        "genes": genes | found["sites"],
+        "cohorts": {
+            "name": list(map(run.mask, run.cohorts)),
+            "patients": run.cohort_sizes.tolist(),
+        },
+        "genes": genes | sites,
         "domains": found["domains"],
         "levels": LEVELS,
         "spans": found["spans"],
         "histograms": found["histograms"],
-        "comparisons": _comparisons(run, mask),
+        "comparisons": _comparisons(run),
         **calls,
         **found["overview"],
     }
 
 
-def _comparisons(run: Run, mask: Mask) -> list[dict[str, Any]]:
+def _comparisons(run: Run) -> list[dict[str, Any]]:
     groups = ["group_a", "group_b"]
     table = run.comparisons.replace(np.inf, _NO_LIMIT)
     return [
-        {"groups": [mask(str(name)) for name in names], "rows": dataset(rows.drop(columns=groups))}
+        {
+            "groups": [run.mask(str(name)) for name in names],
+            "rows": dataset(rows.drop(columns=groups)),
+        }
         for names, rows in table.groupby(groups, sort=False)
     ]

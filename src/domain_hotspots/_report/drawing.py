@@ -69,6 +69,7 @@ def drawing_into(folder: StrPath) -> Iterator[Callable[[dict[str, Any], list[Wan
 
 
 def _draw_from_stdin(folder: Path) -> None:
+    Charts()  # The engine loads while the job is still reading.
     if not (wanted := sys.stdin.readline()):
         return
     for drawn in Charts(sys.stdin.read(), *SCRIPTS).call("drawAll", json.loads(wanted)):

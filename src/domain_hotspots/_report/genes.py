@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from domain_hotspots._fates import PLACING_FATES
 from domain_hotspots._reference.genes import Kind
 from domain_hotspots._report.run import Dataset, Run, characters, dataset, joined, pasted
-from domain_hotspots._stats.arrays import Ints, convert, find, sums
+from domain_hotspots._stats.arrays import Ints, convert, find, is_one_of, sums
 
 # Beyond this many mutated residues, the proteins with least to show have no plot.
 _ROOM = 1_000_000
@@ -56,7 +56,7 @@ def name_genes(run: Run, called: list[int]) -> Dataset:
 
     best = np.array(list(dict.fromkeys(called)), np.int64)
     best = best[run.proteome.by_protein.lengths[best].cumsum() <= _ROOM_FOR_SEQUENCES]
-    lost = run.rows.loc[run.rows["fate"].isin(list(PLACING_FATES)), "symbol"].value_counts()
+    lost = run.rows.loc[is_one_of(run.rows["fate"], PLACING_FATES), "symbol"].value_counts()
     genes = {
         "description": run.proteins.get("description", ""),
         "names": listed(names[~is_symbol], "name"),

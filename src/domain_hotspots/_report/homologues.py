@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.relatives import Homologues, identity
+from domain_hotspots._io.parquet import read_frame
 from domain_hotspots._report.run import Dataset, Run, dataset
 from domain_hotspots._schemas.catalogues import COLUMN_KEY
 from domain_hotspots._stats.arrays import Ints, distinct
@@ -55,7 +56,7 @@ def _support(run: Run, residues: Ints) -> Ints:
     """As codes of `SUPPORTS`."""
     called = run.proteome.residue_index(run.protein_hotspots)
     trusted = called[run.protein_hotspots["flags"] == ""]
-    supporting = run.column_index(run.positions[run.positions["column_support"]])
+    supporting = np.flatnonzero(read_frame(run.path("positions.parquet"), [], ["column_support"]))
     kinds = [
         called,
         Homologues(run.proteome).close_to(trusted),

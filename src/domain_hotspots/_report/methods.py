@@ -5,15 +5,14 @@ from typing import Any
 from domain_hotspots._fates import Fate, fails_filter
 from domain_hotspots._io.files import read_json
 from domain_hotspots._patients.names import EXOME
-from domain_hotspots._report.privacy import Mask
 from domain_hotspots._report.run import Run
 
 
-def steps_taken(run: Run, mask: Mask) -> dict[str, Any]:
+def steps_taken(run: Run) -> dict[str, Any]:
     fates = run.fates.groupby("fate")["rows"].sum()
     verdicts = run.rows["filter"].cat.categories
     kept = run.settings["mutations"]["keep_filters"]
-    rows, assays = run.counted, run.observed.assays.values()
+    rows, assays = run.counted, run.assays.values()
     downloads = [each for each in run.provenance["downloads"] if each.get("release")]
     releases = [f"{'GDC' if 'files' in d else d['what']} {d['release']}" for d in downloads]
     is_translated = rows["route"] == "coordinates"
@@ -27,9 +26,11 @@ def steps_taken(run: Run, mask: Mask) -> dict[str, Any]:
         "samples": len(run.samples.drop_duplicates(["patient", "sample"])),
         "translated": is_translated.sum(),
         "renumbered": (is_renumbered & ~is_translated).sum(),
-        "stated_panels": sorted({mask(assay.panel) for assay in assays} - {"", EXOME}),
+        "stated_panels": sorted({run.mask(assay.panel) for assay in assays} - {"", EXOME}),
         "inferred_panels": {
-            mask(assay.cohort): assay.proteins.sum() for assay in assays if assay.is_inferred_panel
+            run.mask(assay.cohort): assay.proteins.sum()
+            for assay in assays
+            if assay.is_inferred_panel
         },
         "atlas": read_json(run.path("atlas.json")) if "atlas" in run.settings else None,
         "releases": list(dict.fromkeys(releases)),

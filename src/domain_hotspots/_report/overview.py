@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._fates import COUNTED_FATES, FATES, PLACING_FATES
+from domain_hotspots._fates import FATES, PLACING_FATES
 from domain_hotspots._report.run import Dataset, Run, dataset
-from domain_hotspots._stats.arrays import row_numbers
+from domain_hotspots._stats.arrays import is_one_of, row_numbers
 from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf
 
 _WORST_GENES, _STRONGEST, _MOST_RECURRENT = 12, 6, 10
@@ -79,12 +79,11 @@ def _qq(run: Run) -> list[dict[str, Any]]:
 def badly_mapped(run: Run) -> list[dict[Any, Any]]:
     """The genes with the most rows, of a counted class, that found no residue."""
     rows = run.rows[["gene", "fate"]]
-    lost = rows[rows["fate"].isin(list(PLACING_FATES))].astype("str").value_counts()
+    lost = rows[is_one_of(rows["fate"], PLACING_FATES)].astype("str").value_counts()
     lost = lost.sort_index().sort_values(ascending=False, kind="stable")
     by_gene = lost.reset_index(name="rows").groupby("gene")
     genes = by_gene.agg(lost=("rows", "sum"), fate=("fate", "first")).nlargest(_WORST_GENES, "lost")
-    placed = rows.loc[rows["fate"].isin(COUNTED_FATES) & rows["gene"].isin(genes.index), "gene"]
-    placed = placed.astype("str").value_counts().reindex(genes.index, fill_value=0)
+    placed = run.counted["gene"].value_counts().reindex(genes.index, fill_value=0)
     return genes.assign(rows=genes["lost"] + placed).reset_index().to_dict("records")
 
 

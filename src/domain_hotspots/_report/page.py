@@ -30,7 +30,6 @@ from domain_hotspots._report.plots import (
     run_figures,
     subject_figures,
 )
-from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._report.run import Run
 from domain_hotspots._report.summary import (
     SYNTHETIC,
@@ -78,10 +77,9 @@ def write_report(
     """`logs` include this job's own, so all that may warn is done before they are read."""
     with drawing_into(figures) as draw:
         run = Run(Path(folder))
-        mask = Mask(private_names(run))
         chosen = choose_domains(run, top, domains)
         listed = known_residues(run, known) if known else None
-        data = describe_run(run, mask, chosen, listed, cores=cores)
+        data = describe_run(run, chosen, listed, cores=cores)
         proteins = choose_genes(run, top, genes, chosen)
         draw(data, subject_figures(run, proteins, chosen) + run_figures(data))
 
@@ -94,11 +92,11 @@ def write_report(
             "flags": {name: flag.meaning for name, flag in FLAGS.items()},
             "support": SUPPORTS,
         }
-        known_list = mask(Path(known).name) if known and listed is not None else None
+        known_list = run.mask(Path(known).name) if known and listed is not None else None
 
         def write() -> Notes:
             notes = read_notes(logs)
-            context = _context(run, mask, notes)
+            context = _context(run, notes)
             write_text(_template().render(context, data=data, known_list=known_list), page)
             write_summary(run, notes, summary)
             return notes
@@ -117,8 +115,9 @@ def _template() -> jinja2.Template:
     return environment.get_template("report.html.jinja")
 
 
-def _context(run: Run, mask: Mask, notes: Notes) -> dict[str, Any]:
+def _context(run: Run, notes: Notes) -> dict[str, Any]:
     scripts = [*CHARTS, *SCRIPTS, *(ASSETS / f"{name}.js" for name in _OF_THE_PAGE)]
+    mask = run.mask
     parts = (headline, atlas_use, used, set_aside, model, silent_control, checked)
     return {
         "run": run,
@@ -135,7 +134,7 @@ def _context(run: Run, mask: Mask, notes: Notes) -> dict[str, Any]:
         "badly_mapped": badly_mapped(run),
         "strongest": strongest(run),
         "recurrent": most_recurrent(run) if run.protein_hotspots.empty else [],
-        "steps": steps_taken(run, mask),
+        "steps": steps_taken(run),
         "guards": {"patients": FEWEST_PATIENTS, "lfdr": LARGEST_LFDR, "candidate": CANDIDATE_LFDR},
         "script": "\n".join(path.read_text(encoding="utf-8") for path in scripts),
     }

@@ -13,7 +13,6 @@ from domain_hotspots._inputs.remote import safe_name
 from domain_hotspots._reference.genes import Kind, fold_name
 from domain_hotspots._report.data import describe_run
 from domain_hotspots._report.drawing import SCRIPTS, Wanted, as_json
-from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._report.run import Run
 from domain_hotspots._results.results import Results
 
@@ -26,9 +25,8 @@ _OF_THE_RUN = ["oncoprint", "residues.heatmap", "heatmap", "fates", "burden", "q
 def plot(results: Results, name: str) -> Figure:
     """The figure of a gene or a domain, or that of figures/ with this name."""
     run = Run(results.folder)
-    mask = Mask(private_names(run))
     if name in _OF_THE_RUN or name.endswith(".comparison"):
-        data = describe_run(run, mask, [])
+        data = describe_run(run, [])
         figures = {each.name: each for each in run_figures(data)}
         if name not in figures:
             raise UserError(
@@ -40,9 +38,7 @@ def plot(results: Results, name: str) -> Figure:
         _, kind, subject = (
             _subject(run, stem, kind) if kind in _OF_A_SUBJECT else _subject(run, name, "")
         )
-        data = describe_run(
-            run, mask, [str(subject)] if kind == "histogram" else [], overview=False
-        )
+        data = describe_run(run, [str(subject)] if kind == "histogram" else [], overview=False)
     return Charts(as_json(data), *SCRIPTS).draw("figure", kind, subject)
 
 

@@ -12,24 +12,36 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from domain_hotspots._fates import COUNTED_FATES
 from domain_hotspots._hotspots.coverage import Coverage
-from domain_hotspots._hotspots.observed import Observed
-from domain_hotspots._io.memory import release_memory
+from domain_hotspots._hotspots.exposure import Assay
+from domain_hotspots._hotspots.mutations import usable_mutations
+from domain_hotspots._hotspots.observed import name_proteins
+from domain_hotspots._io.parquet import read_frame
+from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._results.results import Results
-from domain_hotspots._stats.arrays import Ints, distinct, find, row_numbers
+from domain_hotspots._stats.arrays import Ints, distinct, find, is_one_of, row_numbers
 
 Dataset = dict[str, list[Any]]
 
 _ASCII = pa.array(list(map(chr, range(128))))
 _TEXT = [
     *("cohort", "patient", "sample", "normal_sample", "panel", "filter"),
-    *("gene", "symbol", "protein", "class", "alt_aa", "route", "fate"),
+    *("gene", "symbol", "protein", "class", "alt_aa", "route", "fate", "overruled_label"),
+]
+_COUNTED = [
+    "cohort",
+    "patient",
+    "gene",
+    "protein",
+    "residue",
+    "alt_aa",
+    "protein_position",
+    "route",
 ]
 _POSITIONS = [
-    *("position", "count", "column_support", "two_stage", "silent_count"),
+    *("position", "count", "two_stage", "silent_count"),
     *(
         prefix + name
         for prefix in ("", "silent_")
@@ -69,15 +81,11 @@ def characters(codes: np.ndarray) -> pa.Array:
 class Run(Results):
     """The first release wrote fewer tables and columns. For `plot`, others stand in for them."""
 
-    def _read(self, name: str, text: list[str], numbers: list[str]) -> pd.DataFrame:
-        absent = set(text + numbers) - set(pq.read_schema(self.path(name)).names)
-        present = [column for column in text + numbers if column not in absent]
-        file = pq.ParquetFile(self.path(name), read_dictionary=set(text) - absent)
-        # A column at a time, so that the rows are never in memory twice.
-        columns = {column: file.read([column])[column].to_pandas() for column in present}
-        rows = pd.DataFrame(columns, copy=False)
-        release_memory()
-        for column in absent:
+    def _read(
+        self, name: str, text: list[str], numbers: list[str], as_type: pa.DataType | None = None
+    ) -> pd.DataFrame:
+        rows = read_frame(self.path(name), text, numbers, as_type)
+        for column in {*text, *numbers}.difference(rows):
             rows[column] = (
                 pd.Series(np.nan, rows.index, "str").astype("category") if column in text else 0
             )
@@ -100,8 +108,11 @@ class Run(Results):
     @cached_property
     def rows(self) -> pd.DataFrame:
         """Every input row."""
-        numbers = dict.fromkeys(["residue", "protein_position"], np.float32)
-        return self._read("mutations.parquet", _TEXT, list(numbers)).astype(numbers)
+        return self._read("mutations.parquet", _TEXT, ["residue", "protein_position"], pa.float32())
+
+    @cached_property
+    def mask(self) -> Mask:
+        return Mask(private_names(self, self.rows))
 
     @cached_property
     def positions(self) -> pd.DataFrame:  # type: ignore[override]
@@ -122,17 +133,22 @@ class Run(Results):
         return pd.Index(self.fates["cohort"].unique())
 
     @cached_property
-    def observed(self) -> Observed:
-        return Observed.of(self.rows, self.classes, self.proteome)
+    def _sequenced(self) -> tuple[pd.Series, dict[int, Assay]]:
+        usable, assays = usable_mutations(self.rows, self.classes, self.proteome)
+        return name_proteins(usable, self.proteome), assays
 
     @property
     def genes(self) -> pd.Series:
         """Each protein's one name, even where several genes make it."""
-        return self.observed.genes
+        return self._sequenced[0]
 
     @property
+    def assays(self) -> dict[int, Assay]:
+        return self._sequenced[1]
+
+    @cached_property
     def coverage(self) -> Coverage:
-        return self.observed.coverage
+        return Coverage.of(self.rows, self.assays, self.proteome)
 
     def protein_index(self, accessions: pd.Series) -> Ints:
         return row_numbers(accessions, self.proteome.accessions)
@@ -145,8 +161,7 @@ class Run(Results):
     @cached_property
     def counted(self) -> pd.DataFrame:
         """The rows of the counted classes that have a residue, repeats included."""
-        names = ["cohort", "patient", "protein", "residue", "alt_aa", "protein_position", "route"]
-        rows = self.rows.loc[self.rows["fate"].isin(COUNTED_FATES), names]
+        rows = self.rows.loc[is_one_of(self.rows["fate"], COUNTED_FATES), _COUNTED]
         return rows.assign(residue_index=self.proteome.residue_index(rows))
 
     def patients_at(self, keys: Ints) -> tuple[Ints, Ints]:
@@ -154,13 +169,13 @@ class Run(Results):
         patient = self.counted["patient"].cat
         patients = max(len(patient.categories), 1)
         pairs = distinct(keys * patients + patient.codes.to_numpy())
-        return np.unique(pairs // patients, return_counts=True)
+        return np.unique_counts(pairs // patients)
 
     @cached_property
     def mutated(self) -> pd.DataFrame:
         """Each mutated residue in order, with its `protein`, `residue` and `count` of patients."""
         index, counts = self.patients_at(self.counted["residue_index"].to_numpy())
-        protein = self.proteome.by_protein.row_of(index)
+        protein = self.proteome.protein[index].astype(np.int64)
         residue = index - self.proteome.by_protein.starts[protein] + 1
         return pd.DataFrame({"protein": protein, "residue": residue, "count": counts}, index)
 
