@@ -1,6 +1,3 @@
-from contextlib import suppress
-from pathlib import Path
-
 from domain_hotspots._job import job
 from domain_hotspots._reference.cache import index_once
 
@@ -16,9 +13,4 @@ def build() -> None:
 
 with job(snakemake.log[0]):
     inputs, outputs = dict(snakemake.input.items()), dict(snakemake.output.items())
-    is_new = index_once(build, inputs, outputs, code=snakemake.params.code, cache=cache)
-    if is_new and "columns" in outputs:  # Now, while the cohorts are still being read.
-        from domain_hotspots._hotspots.relatives import store_arrays
-
-        with suppress(OSError):  # No job needs them to be there.
-            store_arrays(Path(outputs["columns"]).parent)
+    index_once(build, inputs, outputs, code=snakemake.params.code, cache=cache)

@@ -203,4 +203,4 @@ def test_a_batch_parses_only_what_changed_and_repeats_the_warnings(tmp_path, mon
     assert reparsed(old, new, code="2") == "ab"
     assert reparsed(old, new, code="2", classes={"swap": "missense"}) == "ab"
     os.truncate(min((tmp_path / "store").iterdir()), 100)
-    assert reparsed(old, new, code="2", classes={"swap": "missense"}) == "a"
+    assert reparsed(old, new, code="2", classes={"swap": "missense"}) == "ab"

@@ -13,6 +13,7 @@ from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.cache import index_once
 from domain_hotspots._reference.flat import FlatReference
 from domain_hotspots._reference.index import walk
+from domain_hotspots._reference.stored import awaits_arrays
 
 # Residues 3, 4 and 6 of P1 fill columns 1 to 3, and 5 is an insertion. P2's 1 fills column 2.
 HITS = [
@@ -62,9 +63,10 @@ def test_stored_arrays_are_all_that_the_caller_asks_for(tmp_path):
         for name, table in tables.items():
             table.to_parquet(outputs[name])
 
-    is_new = [index_once(build, {}, outputs, code="", cache=tmp_path / "cache") for _ in range(2)]
-    assert is_new == [True, False]
+    index_once(build, {}, outputs, code="", cache=tmp_path / "cache")
+    assert awaits_arrays(folder)
     store_arrays(folder)
+    assert not awaits_arrays(folder)
     kept = set((tmp_path / "cache").rglob("*.npy"))
     rows = mutations([*range(0, 90_000, 20), *[index(0, 50)] * 30])
     assert call_hotspots(rows, folder).protein_hotspots["residue"].tolist() == [50]

@@ -9,7 +9,7 @@ sum of log P(X = x | X <= C). Here each expected count has its own cut-off.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import approx_fprime, least_squares
+from scipy.optimize import least_squares
 from scipy.special import kl_div
 
 from domain_hotspots._hotspots.background import Background
@@ -31,6 +31,7 @@ _BUSY = 5
 _BOUNDS = np.array([(0.25, 10), (1e-6, 0.6), (1e-4, 20)])
 _HIGH_THETA = 0.1
 _STEP = 1e-4  # Of the differences. SciPy's own is lost in the rounding of a million zeros.
+_STEPS = _STEP * np.eye(4, 3, -1)
 _SEARCH = {"x_scale": "jac", "ftol": 1e-9, "max_nfev": 100}
 # The standard deviations of normal priors on their logarithms, which matter in small cohorts only.
 _PRIOR_SD = np.array([1.0, 1.5, 1.0])
@@ -95,7 +96,9 @@ def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts:
         )
 
     def jacobian(estimate: Floats, times: Floats, kept: Bools) -> Floats:
-        return approx_fprime(estimate, deviance_residuals, _STEP, times, kept)
+        """SciPy's `approx_fprime` gives the same, and takes twice as long."""
+        here, *moved = (deviance_residuals(estimate + step, times, kept) for step in _STEPS)
+        return (np.array(moved) - here).T / _STEP
 
     estimate = centre
     for _ in range(_CUTOFF_ROUNDS):

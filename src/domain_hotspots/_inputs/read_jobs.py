@@ -9,7 +9,7 @@ from domain_hotspots._inputs.rules import slug
 from domain_hotspots._inputs.sheet import Source
 
 # Reading this much takes several times as long as starting a job.
-_BATCH_BYTES = 2**24
+_BATCH_BYTES = 2**23
 _MOST_DECLARED = 100
 
 

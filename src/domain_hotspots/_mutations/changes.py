@@ -15,12 +15,13 @@ import re
 from enum import StrEnum
 from functools import lru_cache
 from itertools import takewhile
+from string import ascii_letters, digits
 from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from domain_hotspots._io.cells import TEXT, Columns, first_of, map_distinct
+from domain_hotspots._io.cells import TEXT, Columns, blank, first_of, map_distinct
 
 
 class MutationClass(StrEnum):
@@ -94,9 +95,10 @@ _PLAIN_CODE = "|".join(
     [f"[{_STANDARD}]", *(code.title() for code, letter in _LETTERS.items() if letter in _STANDARD)]
 )
 _PLAIN = (
-    rf"^(?:p\.)?(?P<ref>{_PLAIN_CODE}){_POSITION}"
-    rf"(?P<rest>{_PLAIN_CODE}|[*=]|(?:{_PLAIN_CODE})?fs(?:\*[0-9]+)?|del|_splice)$"
+    rf"^(?:p\.)?(?:{_PLAIN_CODE}){_POSITION}"
+    rf"(?:{_PLAIN_CODE}|[*=]|(?:{_PLAIN_CODE})?fs(?:\*[0-9]+)?|del|_splice)$"
 )
+_BUT_DIGITS = ascii_letters + ".*=_"
 
 
 class Change(NamedTuple):
@@ -114,9 +116,12 @@ def parse_changes(cells: pa.Array) -> Columns:
 
     Most changes differ from a few hundred others only in their position, which Arrow reads.
     """
-    plain = pc.extract_regex(cells, _PLAIN)
-    ref, position, rest = plain.flatten()
-    at_one = pc.binary_join_element_wise(ref, rest, pa.scalar("1", TEXT))
+    plain = blank(cells, pc.invert(pc.match_substring_regex(cells, _PLAIN)))
+    # Trimming takes a third of the time that the pattern's groups would.
+    to_position = pc.ascii_rtrim(pc.ascii_rtrim(plain, digits), _BUT_DIGITS)
+    position = pc.ascii_ltrim(to_position, _BUT_DIGITS)
+    rest = pc.ascii_ltrim(pc.ascii_ltrim(plain, _BUT_DIGITS), digits)
+    at_one = pc.binary_join_element_wise(pc.ascii_rtrim(to_position, digits), rest, "1")
     parsed = map_distinct(first_of(at_one, cells), parse_change, _CHANGE_TYPE)
     fields = dict(zip(Change._fields, parsed.flatten(), strict=True))
     return fields | {"aa_position": first_of(position.cast(pa.int32()), fields["aa_position"])}

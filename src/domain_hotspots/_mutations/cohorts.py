@@ -2,12 +2,13 @@
 
 import json
 import logging
+import shutil
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from hashlib import sha256
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -60,11 +61,40 @@ class _Notes:
 
 @dataclass(frozen=True)
 class Store:
-    """Where small cohorts are kept as read, so that their batch can rerun without parsing them."""
+    """Where batches' tables are kept, so that a batch can rerun without parsing every cohort."""
 
     folder: StrPath
     code: str
     """A digest of the code that reads."""
+
+    def key(self, sources: Sequence[Source], settings: Settings) -> str:
+        files = [describe_file(file) for file in job_inputs(sources)]
+        made_from = [[asdict(source) for source in sources], files, asdict(settings), self.code]
+        return sha256(json.dumps(made_from).encode()).hexdigest()
+
+    def find(self, key: str) -> tuple[list[pa.Table], _Notes] | None:
+        """The row groups and the notes of a cohort. A damaged table holds none."""
+        with suppress(OSError, pa.ArrowInvalid, KeyError):
+            table = pq.ParquetFile(self._holders[key])
+            groups, notes = _stored_in(table)[key]
+            return [table.read_row_group(number) for number in groups], _Notes(**notes)
+        return None
+
+    def keep(self, table: StrPath) -> None:
+        with atomic(Path(self.folder, Path(table).name)) as scratch:
+            shutil.copyfile(table, scratch)
+
+    @cached_property
+    def _holders(self) -> dict[str, Path]:
+        holders: dict[str, Path] = {}
+        for path in Path(self.folder).glob("*.parquet"):
+            with suppress(OSError, pa.ArrowInvalid, KeyError):
+                holders |= dict.fromkeys(_stored_in(pq.ParquetFile(path)), path)
+        return holders
+
+
+def _stored_in(table: pq.ParquetFile) -> dict[str, Any]:
+    return json.loads(table.metadata.metadata[b"stored"])
 
 
 def read_sources(
@@ -77,21 +107,34 @@ def read_sources(
     """Write the sources' rows as READ_SCHEMA, with `inputs` and `refused` as JSON metadata."""
     inputs: dict[str, dict[str, Any]] = {}
     refused: dict[str, str] = {}
+    stored, groups = {}, 0
     with (
         atomic(output) as scratch,
         pq.ParquetWriter(scratch, READ_SCHEMA, **_PARQUET) as writer,
     ):
-        for name, own in cohort_parts(sources).items():
-            if store and is_small(own):
-                notes = _write_stored(own, settings, writer, Path(store.folder, name), store.code)
+
+        def write(group: pa.Table) -> None:
+            nonlocal groups
+            writer.write_table(group, len(group))
+            groups += 1
+
+        for own in cohort_parts(sources).values():
+            key, first = store.key(own, settings) if store and is_small(own) else "", groups
+            if store and key and (found := store.find(key)):
+                logger.info("%s: is unchanged, and is not parsed again.", own[0].source)
+                notes = _repeat(*found, write)
             else:
-                notes = _parse(own, settings, writer.write_table)
+                notes = _parse(own, settings, write)
+            if key:
+                stored[key] = list(range(first, groups)), asdict(notes)
             inputs |= notes.inputs
             refused |= notes.refused
         if is_whole_run and refused.keys() == {source.cohort for source in sources}:
             raise UserError("\n".join(dict.fromkeys(refused.values())))
-        metadata = {"inputs": list(inputs.values()), "refused": refused}
+        metadata = {"inputs": list(inputs.values()), "refused": refused, "stored": stored}
         writer.add_key_value_metadata({key: json.dumps(value) for key, value in metadata.items()})
+    if store and stored:
+        store.keep(output)
 
 
 def read_alone(path: StrPath, settings: Settings, samples: StrPath | None = None) -> pa.Table:
@@ -125,38 +168,12 @@ def _parse(
     return reader.notes
 
 
-def _write_stored(
-    sources: Sequence[Source], settings: Settings, writer: pq.ParquetWriter, path: Path, code: str
-) -> _Notes:
-    """Write the rows stored at `path` if nothing has changed. Otherwise parse and store them."""
-    files = [describe_file(file) for file in job_inputs(sources)]
-    made_from = [[asdict(source) for source in sources], files, asdict(settings), code]
-    key = sha256(json.dumps(made_from).encode()).hexdigest()
-    if (rows := _stored(path, key)) is not None:
-        notes = _Notes(**json.loads(rows.schema.metadata[b"notes"]))
-        logger.info("%s: is unchanged, and is not parsed again.", sources[0].source)
-        for level, message in notes.messages:
-            logger.log(level, "%s", message)
-    else:
-        tables = [READ_SCHEMA.empty_table()]
-        notes = _parse(sources, settings, tables.append)
-        metadata = {"key": key, "notes": json.dumps(asdict(notes))}
-        rows = pa.concat_tables(tables).replace_schema_metadata(metadata)
-        options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-        with atomic(path) as scratch, pa.ipc.new_file(scratch, rows.schema, options=options) as out:
-            out.write_table(rows)
-    if len(rows):
-        writer.write_table(rows.replace_schema_metadata(), _GROUP_ROWS)
+def _repeat(groups: list[pa.Table], notes: _Notes, take: Callable[[pa.Table], object]) -> _Notes:
+    for level, message in notes.messages:
+        logger.log(level, "%s", message)
+    for group in groups:
+        take(group)
     return notes
-
-
-def _stored(path: Path, key: str) -> pa.Table | None:
-    """An entry that is missing, damaged or out of date is no entry."""
-    with suppress(OSError, pa.ArrowInvalid), pa.OSFile(str(path)) as file:
-        stored = pa.ipc.open_file(file)
-        if stored.schema.metadata[b"key"].decode() == key:
-            return stored.read_all()
-    return None
 
 
 class _Reader:

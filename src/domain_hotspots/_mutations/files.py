@@ -174,7 +174,7 @@ def _warn_of_odd_cells(rows: pa.Table) -> None:
             len(bare),
             bare[0],
         )
-    lists = rows["change"].filter(pc.match_substring_regex(rows["change"], "[;,]"))
+    lists = rows["change"].filter(pc.or_(*(pc.match_substring(rows["change"], c) for c in ";,")))
     if lists := [text for text in lists.to_pylist() if lists_several(text)]:
         logger.warning(
             "%d rows such as %.40s change the protein in several places, and only one of those is "

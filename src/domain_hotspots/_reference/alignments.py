@@ -17,10 +17,11 @@ from domain_hotspots._reference.names import unversioned
 
 logger = logging.getLogger(__name__)
 
+_ALIGNMENT = re.compile("[A-Za-z*-]+")
 _INSERTIONS = ascii_lowercase.encode()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Alignment:
     """In `alignment` a capital fills a column, a small letter is an insertion, and - is a skip."""
 
@@ -57,9 +58,10 @@ def one_line(description: str) -> str:
 
 
 def write_alignments(alignments: Iterable[Alignment], path: StrPath) -> None:
-    ordered = sorted(alignments, key=lambda a: (a.domain, a.protein, a.protein_start, a.alignment))
+    ordered = sorted(alignments, key=attrgetter("domain", "protein", "protein_start", "alignment"))
     rows = [COLUMNS, *map(attrgetter(*COLUMNS), ordered)]
-    write_text("".join("\t".join(map(str, row)) + "\n" for row in rows), path)
+    line = "\t".join(["%s"] * len(COLUMNS)) + "\n"
+    write_text("".join(line % tuple(row) for row in rows), path)
 
 
 def read_alignments(path: StrPath, sequences: Mapping[str, str]) -> list[Alignment]:
@@ -108,7 +110,7 @@ def _parse(cells: Mapping[str, str], where: str) -> Alignment:
         )
     except ValueError as error:
         raise UserError(f"{where}: a length, score or start is not a number ({error}).") from None
-    if not hit.domain or not re.fullmatch("[A-Za-z*-]+", hit.alignment):
+    if not hit.domain or not _ALIGNMENT.fullmatch(hit.alignment):
         raise UserError(f"{where}: give a domain, and an alignment of letters and dashes only.")
     if min(hit.model_start, hit.protein_start) < 1 or hit.model_end > hit.model_length:
         raise UserError(

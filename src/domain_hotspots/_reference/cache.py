@@ -27,14 +27,11 @@ def index_once(
     *,
     code: str,
     cache: StrPath | None,
-) -> bool:
-    """Copy `outputs` from the cache, or else `build` and keep them, with the warnings.
-
-    True if the cache has a new entry.
-    """
+) -> None:
+    """Copy `outputs` from the cache, or else `build` and keep them, with the warnings."""
     if cache is None:
         build()
-        return False
+        return
     digests = {
         role: [sha256_of(path) for path in ([paths] if isinstance(paths, str) else paths)]
         for role, paths in sorted(inputs.items())
@@ -49,7 +46,7 @@ def index_once(
         for name, path in outputs.items():
             with atomic(path) as scratch:
                 shutil.copyfile(entry / name, scratch)
-        return False
+        return
 
     held = BufferingHandler(sys.maxsize)
     held.setLevel(INFERRED)
@@ -62,8 +59,6 @@ def index_once(
         _keep(outputs, held.buffer, entry)
     except OSError as error:  # A shared cache may be read-only, or another run was quicker.
         logger.info("The index was not kept in the cache: %s", error)
-        return False
-    return True
 
 
 def index_folder(reference: Path) -> Path | None:

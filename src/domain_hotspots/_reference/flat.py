@@ -58,7 +58,7 @@ class FlatReference:
         reference = cls(
             pd.read_parquet(needed[0]), pd.read_parquet(needed[1]), needed[2], **optional
         )
-        reference._entry = entry_for([*needed, coding] if "coding" in optional else needed)
+        reference._entry = entry_for(folder)
         return reference
 
     def stored(self, name: str, build: Callable[[], Arrays]) -> Arrays:

@@ -26,7 +26,6 @@ _NAME_COLUMNS = {
     "prev_symbol": Kind.PREVIOUS,
     "alias_symbol": Kind.ALIAS,
 }
-_SEPARATOR = re.compile(r"\s*[|,]\s*")
 # An Ensembl id's version, and the ".0" of an Entrez id that passed through a float.
 _VERSIONED = re.compile(r"(ENS[A-Z]*\d+|\d+)\.\d\w*")
 
@@ -70,5 +69,6 @@ def read_genes(path: StrPath) -> list[Gene]:
 
 
 def _items(cell: str) -> list[str]:
-    items = _SEPARATOR.split(cell) if "|" in cell or "," in cell else [cell]
-    return [item for item in items if item]
+    if "|" in cell or "," in cell:
+        return [item for item in map(str.strip, cell.replace(",", "|").split("|")) if item]
+    return [cell] if cell else []

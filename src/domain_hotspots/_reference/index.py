@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
@@ -95,9 +96,15 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
         description = described.get(symbol) or protein.description or ""
         rows.append((protein.accession, symbol, protein.sequence, description))
     return (
-        pd.DataFrame(rows, columns=["protein", "gene", "sequence", "description"]),
-        pd.DataFrame(names, columns=["name", "kind", "symbol", "protein"], dtype="str"),
+        _as_text(rows, ["protein", "gene", "sequence", "description"]),
+        _as_text(names, ["name", "kind", "symbol", "protein"]),
     )
+
+
+def _as_text(rows: Sequence[Sequence[str | None]], names: list[str]) -> pd.DataFrame:
+    """Arrow takes the strings several times faster than pandas does."""
+    columns = [pa.array([row[n] for row in rows], pa.large_string()) for n in range(len(names))]
+    return pa.table(columns, names).to_pandas()
 
 
 def _link(proteins: list[Protein], genes: list[Gene]) -> dict[str, list[str]]:
@@ -138,7 +145,7 @@ def index_columns(
 ) -> None:
     """Check and join alignments tables, and write what later stages look up."""
     proteome = pd.read_parquet(proteins)
-    sequences = dict(zip(proteome["protein"], proteome["sequence"], strict=True))
+    sequences = dict(zip(proteome["protein"].tolist(), proteome["sequence"].tolist(), strict=True))
     hits = [hit for table in tables for hit in read_alignments(table, sequences)]
     if not hits:
         raise UserError(
@@ -147,7 +154,7 @@ def index_columns(
         )
     described = read_descriptions(clans) if clans else {}
     described |= {hit.domain: hit.description for hit in hits if hit.description}
-    hits = sorted(set(hits), key=lambda hit: (hit.domain, hit.protein, hit.protein_start))
+    hits = sorted(set(hits), key=attrgetter("domain", "protein", "protein_start"))
     if described:
         hits = [replace(hit, description=described.get(hit.domain, "")) for hit in hits]
     write_alignments(hits, alignments)

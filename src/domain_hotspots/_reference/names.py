@@ -34,7 +34,7 @@ _BUILDS_OF = {
 
 
 def unversioned(accession: str) -> str:
-    return re.sub(r"\.\d+$", "", accession)
+    return re.sub(r"\.\d+$", "", accession) if "." in accession else accession
 
 
 def fold_transcript(transcript: str) -> str:

@@ -5,6 +5,7 @@ needed: with no cache, or with one that cannot be used, they are built again.
 """
 
 import logging
+import os
 import shutil
 from collections.abc import Callable, Sequence
 from hashlib import sha256
@@ -15,19 +16,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain_hotspots._inputs.rules import fingerprint
-from domain_hotspots._io.files import sha256_of, whole_folder
+from domain_hotspots._io.files import StrPath, sha256_of, whole_folder
 from domain_hotspots._reference.cache import index_folder
 
 logger = logging.getLogger(__name__)
 
 Arrays = Sequence[NDArray[Any]]
+_TABLES = ("proteins", "domains", "columns", "coding")
 
 
-def entry_for(tables: Sequence[Path]) -> Path | None:
-    """The cache's folder for the arrays of these tables, which it knows by their content."""
-    if (index := index_folder(tables[0].parent)) is None:
+def entry_for(reference: StrPath) -> Path | None:
+    """The cache's folder for a reference's arrays. It knows the tables by their content."""
+    if (index := index_folder(Path(reference))) is None:
         return None
+    tables = filter(Path.is_file, (Path(reference, f"{name}.parquet") for name in _TABLES))
     return index / f"arrays-{sha256(''.join(map(sha256_of, tables)).encode()).hexdigest()[:32]}"
+
+
+def awaits_arrays(reference: StrPath) -> bool:
+    """Whether there is a cache that could take a reference's arrays, and has none yet."""
+    entry = entry_for(reference)
+    return entry is not None and not entry.exists() and os.access(entry.parent, os.W_OK)
 
 
 def stored(entry: Path | None, name: str, build: Callable[[], Arrays]) -> Arrays:

@@ -63,10 +63,10 @@ class CodingSequence(NamedTuple):
 
 def read_coding(paths: Iterable[StrPath]) -> Iterator[CodingSequence]:
     """Each record's bases in capitals: those of its header's `CDS:` field, or else all."""
-    from Bio.SeqIO.FastaIO import SimpleFastaParser  # Slow to import, and seldom needed.
-
     # An empty file is a download that failed, of which the user has been warned.
     for path in (path for path in paths if Path(path).stat().st_size):
+        from Bio.SeqIO.FastaIO import SimpleFastaParser  # Slow to import, and seldom needed.
+
         found, odd = 0, []
         with open_text(path) as stream:
             first = next((line for line in stream if line.strip()), "")

@@ -10,6 +10,7 @@ Callers see to it that counts are whole, mean > 0, 0 < theta < 1 and phi > 0.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import betainc, gammaln
@@ -49,12 +50,19 @@ def gamma_gp_logtail(count: Ints, mean: Floats, theta: float, phi: Floats | floa
 
 def gamma_gp_table(largest: int, mean: Floats, theta: float, phi: Floats | float) -> Floats:
     """P(X = k), with a row for each mean and a column for each k from 0 to `largest`."""
-    k = np.arange(largest + 1)
-    progeny = np.zeros((largest + 1, largest + 1))
+    founders = nb_logpmf(
+        np.arange(largest + 1), mean[:, None] * (1 - theta), np.reshape(phi, (-1, 1))
+    )
+    return np.exp(founders) @ _progeny(largest, theta)
+
+
+@lru_cache(maxsize=4)
+def _progeny(largest: int, theta: float) -> Floats:
+    """The chance that n founders (a row) are k in all (a column)."""
+    k, progeny = np.arange(largest + 1), np.zeros((largest + 1, largest + 1))
     progeny[0, 0] = 1
     progeny[1:] = np.exp(gp_logpmf(k - k[1:, None], k[1:, None] * theta, theta))
-    founders = nb_logpmf(k, mean[:, None] * (1 - theta), np.reshape(phi, (-1, 1)))
-    return np.exp(founders) @ progeny
+    return progeny
 
 
 def _over_founders(
