@@ -8,12 +8,12 @@ import pytest
 from support.proteomes import index, mutations, toy_proteome
 
 from domain_hotspots import call_hotspots
-from domain_hotspots._hotspots.relatives import store_arrays
+from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._hotspots.relatives import load_arrays
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.cache import index_once
 from domain_hotspots._reference.flat import FlatReference
 from domain_hotspots._reference.index import walk
-from domain_hotspots._reference.stored import awaits_arrays
 
 # Residues 3, 4 and 6 of P1 fill columns 1 to 3, and 5 is an insertion. P2's 1 fills column 2.
 HITS = [
@@ -64,9 +64,7 @@ def test_stored_arrays_are_all_that_the_caller_asks_for(tmp_path):
             table.to_parquet(outputs[name])
 
     index_once(build, {}, outputs, code="", cache=tmp_path / "cache")
-    assert awaits_arrays(folder)
-    store_arrays(folder)
-    assert not awaits_arrays(folder)
+    load_arrays(Proteome.read(folder))
     kept = set((tmp_path / "cache").rglob("*.npy"))
     rows = mutations([*range(0, 90_000, 20), *[index(0, 50)] * 30])
     assert call_hotspots(rows, folder).protein_hotspots["residue"].tolist() == [50]

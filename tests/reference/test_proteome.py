@@ -41,7 +41,7 @@ def test_an_odd_record_is_skipped_and_counted(tmp_path, caplog, odd):
 
 def test_a_genes_row_with_surplus_cells_is_skipped_and_counted(tmp_path, caplog):
     (tmp_path / "genes.tsv").write_text("symbol\tname\nA\ta\nB\tb\tstray\nC\tc\n")
-    assert [gene.symbol for gene in read_genes(tmp_path / "genes.tsv")] == ["A", "C"]
+    assert read_genes(tmp_path / "genes.tsv").described == {"A": "a", "C": "c"}
     assert "skipped 1 of its 3 records. The first: line 3 has 3 cells" in caplog.text
 
 

@@ -98,7 +98,7 @@ def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts:
     def jacobian(estimate: Floats, times: Floats, kept: Bools) -> Floats:
         """SciPy's `approx_fprime` gives the same, and takes twice as long."""
         here, *moved = (deviance_residuals(estimate + step, times, kept) for step in _STEPS)
-        return (np.array(moved) - here).T / _STEP
+        return (np.array(moved) - here).T / (estimate + _STEP - estimate)
 
     estimate = centre
     for _ in range(_CUTOFF_ROUNDS):

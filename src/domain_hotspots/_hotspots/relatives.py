@@ -12,7 +12,6 @@ import numpy as np
 from scipy import sparse
 
 from domain_hotspots._hotspots.proteome import LETTER_NUMBERS, LETTERS, Proteome
-from domain_hotspots._io.files import StrPath
 from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches, distinct, ranges
 
 # Identity is the share of equal amino acids within this reach on either side: 31 residues.
@@ -106,10 +105,10 @@ class Homologues:
         return starts, places
 
 
-def store_arrays(reference: StrPath) -> None:
-    """Put into the cache all that the jobs would otherwise build at their first use of it."""
-    proteome = Proteome.read(reference)
+def load_arrays(proteome: Proteome) -> None:
+    """Fetch or build all that the caller would otherwise wait for at its first use of it."""
     proteome.member_contexts(by_bases=bool(proteome.heptamers.known.any()))
+    proteome.tripeptides.totals(proteome.tripeptides.known)
     homologues, first = Homologues(proteome), np.zeros(1, np.int64)
     homologues.of(first)
     homologues.conservation(first)

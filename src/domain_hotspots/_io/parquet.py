@@ -57,8 +57,8 @@ def read_where(
 
 def write_parquet(table: pd.DataFrame, path: StrPath, *, categories: bool = True) -> None:
     """Without `categories`, readers get such columns as plain text."""
-    # Looking for repeats among fractions, and keeping each column's range, is half of the time.
-    repeating = [name for name, dtype in table.dtypes.items() if dtype.kind != "f"]
+    # Looking for repeats among numbers, and keeping each column's range, is half of the time.
+    repeating = [name for name, dtype in table.dtypes.items() if dtype.kind not in "fi"]
     with atomic(path) as scratch:
         table.to_parquet(
             scratch,

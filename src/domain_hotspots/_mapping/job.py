@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,19 +73,21 @@ def map_mutations(
     """`reference` is as for `load_placer`."""
     rows = placed_table(tables, cores, **reference)
     flat = FlatReference.read(Path(columns).parent)
-    counted = count_rows(
-        rows,
-        flat,
-        pd.read_parquet(reference["gene_names"]),
-        cohorts=settings.cohorts,
-        refused=refused_cohorts(tables),
-        given_panels=read_panels(settings.given_panels),
-        study_panels=read_panels(settings.study_panels),
-        classes=settings.classes,
-        keep_filters=settings.keep_filters,
-        min_usable=settings.min_usable,
-        infer_patients=settings.infer_patients,
-    )
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(lambda: flat.links)  # A new reference's are built while patients are found.
+        counted = count_rows(
+            rows,
+            flat,
+            pd.read_parquet(reference["gene_names"]),
+            cohorts=settings.cohorts,
+            refused=refused_cohorts(tables),
+            given_panels=read_panels(settings.given_panels),
+            study_panels=read_panels(settings.study_panels),
+            classes=settings.classes,
+            keep_filters=settings.keep_filters,
+            min_usable=settings.min_usable,
+            infer_patients=settings.infer_patients,
+        )
     rows = counted.rows
     in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
     column, count = flat.count_columns(*np.unique_counts(flat.residue_index(in_columns)))

@@ -105,7 +105,7 @@ class FlatReference:
 
     def columns_of(self, residues: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `residues` and a column that it fills. Domains may nest."""
-        return _pairs(self._links[2], self._links[3], residues)
+        return _pairs(self.links[2], self.links[3], residues)
 
     def count_columns(self, residues: Ints, counts: Ints) -> tuple[Ints, Ints]:
         """The columns that these residues fill, in order, and the sum of their `counts` in each."""
@@ -115,24 +115,24 @@ class FlatReference:
 
     def members_of(self, columns: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `columns` and a residue that fills it."""
-        return _pairs(self._links[0], self._links[1], columns)
+        return _pairs(self.links[0], self.links[1], columns)
 
     @cached_property
     def members(self) -> "csr_array":
         """A row for each domain column, which is true at the residues that fill it."""
         from scipy.sparse import csr_array  # Slow to import, and mapping starts without it.
 
-        starts, residues = self._links[:2]
+        starts, residues = self.links[:2]
         shape = len(starts) - 1, int(self.by_protein.lengths.sum())
         return csr_array((np.ones(len(residues), bool), residues, starts), shape)
 
     def fills_column(self, residues: Ints) -> Bools:
-        starts = self._links[2]
+        starts = self.links[2]
         return starts[1:][residues] > starts[residues]
 
     def is_inserted(self, residues: Ints) -> Bools:
         """Whether each lies within a domain, between two of its columns."""
-        return find(self._links[4], residues) >= 0
+        return find(self.links[4], residues) >= 0
 
     def span(self, residues: Ints, reach: int) -> tuple[Ints, Ints]:
         """The first and the last residue within `reach` of each, in its own protein."""
@@ -164,11 +164,11 @@ class FlatReference:
         return pd.DataFrame(names | {"position": columns - self.by_domain.starts[domain] + 1})
 
     @cached_property
-    def _links(self) -> Arrays:
+    def links(self) -> Arrays:
+        """The starts and values of `members`, those of its transpose, and the inserted residues."""
         return self.stored("columns", self._link)
 
     def _link(self) -> Arrays:
-        """The starts and values of `members`, those of its transpose, and the inserted residues."""
         from scipy.sparse import csr_array
 
         rows = pd.read_parquet(self.aligned) if isinstance(self.aligned, Path) else self.aligned

@@ -2,14 +2,13 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
@@ -20,7 +19,7 @@ from domain_hotspots._reference.alignments import (
     read_descriptions,
     write_alignments,
 )
-from domain_hotspots._reference.genes import Gene, Kind, fold_name, read_genes
+from domain_hotspots._reference.genes import GeneTable, Kind, fold_name, read_genes
 from domain_hotspots._reference.proteome import Protein, read_proteome
 from domain_hotspots._reference.transcripts import (
     as_table,
@@ -60,7 +59,7 @@ def index_proteins(
     write_parquet(matched, coding)
 
 
-def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def build_index(proteins: list[Protein], genes: GeneTable) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return (protein, gene, sequence, description) and (name, kind, symbol, protein).
 
     A gene with no protein keeps its names, so that its rows are not taken for another gene's.
@@ -76,14 +75,10 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
         for accession in accessions:
             makers[accession].append(symbol)
 
-    names: list[tuple[str, str, str, str | None]] = [
-        (name, kind, gene.symbol, accession)
-        for gene in genes
-        for accession in made_by.get(gene.symbol) or (None,)
-        for name, kind in gene.names
-    ]
-    described = {gene.symbol: gene.description for gene in genes}
-    rows = []
+    links = [(symbol, accession) for symbol, own in made_by.items() for accession in own]
+    numbered = pd.DataFrame(links, columns=["symbol", "protein"], dtype="str").reset_index()
+    listed = genes.names.merge(numbered, how="left").sort_values(["row", "index"], kind="stable")
+    rows, names = [], []
     for protein in proteins:
         symbols = makers[protein.accession]
         symbol = protein.gene or protein.accession
@@ -93,36 +88,28 @@ def build_index(proteins: list[Protein], genes: list[Gene]) -> tuple[pd.DataFram
             if protein.gene:
                 names.append((fold_name(symbol), Kind.ALIAS.value, min(symbols), protein.accession))
             symbol = min(symbols)
-        description = described.get(symbol) or protein.description or ""
+        description = genes.described.get(symbol) or protein.description or ""
         rows.append((protein.accession, symbol, protein.sequence, description))
+    further = pd.DataFrame(names, columns=["name", "kind", "symbol", "protein"], dtype="str")
     return (
-        _as_text(rows, ["protein", "gene", "sequence", "description"]),
-        _as_text(names, ["name", "kind", "symbol", "protein"]),
+        pd.DataFrame(rows, columns=["protein", "gene", "sequence", "description"]),
+        pd.concat([listed[further.columns], further], ignore_index=True),
     )
 
 
-def _as_text(rows: Sequence[Sequence[str | None]], names: list[str]) -> pd.DataFrame:
-    """Arrow takes the strings several times faster than pandas does."""
-    columns = [pa.array([row[n] for row in rows], pa.large_string()) for n in range(len(names))]
-    return pa.table(columns, names).to_pandas()
-
-
-def _link(proteins: list[Protein], genes: list[Gene]) -> dict[str, list[str]]:
+def _link(proteins: list[Protein], genes: GeneTable) -> dict[str, list[str]]:
     """Each gene's proteins: those that the table gives it, and those whose headers name it."""
     known = {protein.accession for protein in proteins}
     made_by = defaultdict(list)
-    for gene in genes:
-        for accession in gene.accessions:
-            if accession in known:
-                made_by[gene.symbol].append(accession)
+    for symbol, accession in _pairs(genes.accessions):
+        if accession in known:
+            made_by[symbol].append(accession)
     linked = {accession for accessions in made_by.values() for accession in accessions}
 
-    current = {fold_name(gene.symbol): gene.symbol for gene in genes}
+    current = {fold_name(symbol): symbol for symbol in genes.described}
     renamed = defaultdict(set)
-    for gene in genes:
-        for name, kind in gene.names:
-            if kind is Kind.PREVIOUS:
-                renamed[name].add(gene.symbol)
+    for symbol, name in _pairs(genes.names[genes.names["kind"] == Kind.PREVIOUS]):
+        renamed[name].add(symbol)
     for protein in proteins:
         name = fold_name(protein.gene or protein.accession)
         if name in current:
@@ -132,6 +119,10 @@ def _link(proteins: list[Protein], genes: list[Gene]) -> dict[str, list[str]]:
         elif protein.accession not in linked and len(renamed[name]) == 1:
             made_by[min(renamed[name])].append(protein.accession)
     return dict(made_by)
+
+
+def _pairs(names: pd.DataFrame) -> Iterable[tuple[str, str]]:
+    return zip(names["symbol"].tolist(), names["name"].tolist(), strict=True)
 
 
 def index_columns(

@@ -5,7 +5,6 @@ needed: with no cache, or with one that cannot be used, they are built again.
 """
 
 import logging
-import os
 import shutil
 from collections.abc import Callable, Sequence
 from hashlib import sha256
@@ -33,12 +32,6 @@ def entry_for(reference: StrPath) -> Path | None:
     return index / f"arrays-{sha256(''.join(map(sha256_of, tables)).encode()).hexdigest()[:32]}"
 
 
-def awaits_arrays(reference: StrPath) -> bool:
-    """Whether there is a cache that could take a reference's arrays, and has none yet."""
-    entry = entry_for(reference)
-    return entry is not None and not entry.exists() and os.access(entry.parent, os.W_OK)
-
-
 def stored(entry: Path | None, name: str, build: Callable[[], Arrays]) -> Arrays:
     """What `build` gives, read-only. It is built again if the code of its module has changed."""
     if entry is None:
@@ -47,17 +40,22 @@ def stored(entry: Path | None, name: str, build: Callable[[], Arrays]) -> Arrays
     folder = entry / f"{name}-{code}"
     if folder.is_dir():
         try:
-            count = int((folder / "count").read_text(encoding="utf-8"))
-            return [np.asarray(np.load(folder / f"{n}.npy", mmap_mode="r")) for n in range(count)]
+            return _mapped(folder)
         except (OSError, ValueError, EOFError) as error:
             logger.info("%s is damaged, and is built again: %s", folder, error)
             shutil.rmtree(folder, ignore_errors=True)
-    arrays = _read_only(build())
+    arrays = build()
     try:
         _keep(arrays, folder)
+        return _mapped(folder)
     except OSError as error:  # A shared cache may be read-only, or another job was quicker.
         logger.info("The %s were not kept in the cache: %s", name, error)
-    return arrays
+        return _read_only(arrays)
+
+
+def _mapped(folder: Path) -> Arrays:
+    count = int((folder / "count").read_text(encoding="utf-8"))
+    return [np.asarray(np.load(folder / f"{n}.npy", mmap_mode="r")) for n in range(count)]
 
 
 def _read_only(arrays: Arrays) -> Arrays:

@@ -95,7 +95,7 @@ def base_numbers(bases: str) -> NDArray[np.uint8]:
 def match_coding(coding: Iterable[CodingSequence], proteins: pd.DataFrame) -> pd.DataFrame:
     """Each `protein` that a sequence translates to, with the `bases` of its residues' codons."""
     # A first codon may be other than ATG, and selenocysteine is read from a stop codon.
-    keys = [sequence[1:].replace("U", "*").encode() for sequence in proteins["sequence"]]
+    keys = [sequence[1:].replace("U", "*").encode() for sequence in proteins["sequence"].tolist()]
     wanted, lengths = set(keys), {len(key) + 1 for key in keys}
     found: dict[bytes, str] = {}
     for _, bases in coding:

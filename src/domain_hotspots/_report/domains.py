@@ -36,13 +36,13 @@ def describe_domains(run: Run) -> Dataset:
     levels = np.frombuffer(LEVELS.encode(), np.uint8)[level.round().astype(int)]
     values, which = np.unique(counts, return_inverse=True)
     written = pa.array([f"({n})" if n > 9 else str(n) for n in values.tolist()], pa.string())
-    table = run.models.assign(
+    table = run.models.reset_index().assign(
         mutations=mutations,
         highest=[float(f"{mean:.3g}") for mean in highest.tolist()],
         counts=joined(written.take(which), owner, len(mutations)),
         expected=joined(characters(levels), owner, len(mutations)),
     )
-    return dataset(table.reset_index())
+    return dataset(table)
 
 
 def describe_spans(run: Run) -> Dataset:

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from domain_hotspots._fates import PLACING_FATES
+from domain_hotspots._io.cells import whole
 from domain_hotspots._reference.genes import Kind
 from domain_hotspots._report.run import Dataset, Run, characters, dataset, joined, pasted
 from domain_hotspots._stats.arrays import Ints, convert, find, is_one_of, sums
@@ -37,7 +38,7 @@ def describe_sites(run: Run) -> Dataset:
     has_room[order] = np.cumsum(np.bincount(owner, minlength=proteins)[order]) <= _ROOM
     genes = {
         "mutations": sums(owner, counts, proteins).astype(np.int64),
-        "sites": pd.Series(joined(_sites(run), owner, proteins)).where(has_room | (highest == 0)),
+        "sites": joined(_sites(run), owner, proteins).where(has_room | (highest == 0)),
     }
     return dataset(pd.DataFrame(genes))
 
@@ -50,8 +51,8 @@ def name_genes(run: Run, called: list[int]) -> Dataset:
     shown = run.genes.take(names["protein"].to_numpy()).set_axis(names.index)
     is_symbol = names["kind"] == Kind.SYMBOL
 
-    def listed(rows: pd.DataFrame, column: str) -> list[str]:
-        cells = pa.array(rows[column].tolist(), pa.string())
+    def listed(rows: pd.DataFrame, column: str) -> pd.Series:
+        cells = whole(pa.array(rows[column]))
         return joined(cells, rows["protein"].to_numpy(), len(run.proteins), " ")
 
     best = np.array(list(dict.fromkeys(called)), np.int64)

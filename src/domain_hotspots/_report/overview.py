@@ -63,11 +63,7 @@ def _qq(run: Run) -> list[dict[str, Any]]:
             run.positions[prefix + name].to_numpy()[is_tested]
             for name in ("count", "expected", "theta", "phi", "p_value")
         )
-        # Most columns have no mutation, and the chance of that is quick to find.
-        hit, theta, phi = count > 0, theta.max(initial=1e-9), phi.clip(1e-9)
-        log_step = -np.log1p(expected * (1 - theta) * phi) / phi
-        log_step[hit] = gamma_gp_logpmf(count[hit], expected[hit], theta, phi[hit])
-        step = np.exp(log_step)
+        step = np.exp(gamma_gp_logpmf(count, expected, theta.max(initial=1e-9), phi.clip(1e-9)))
         spread = np.sort(np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING))
         ranks = np.unique(np.geomspace(1, max(len(p), 1), _QQ_POINTS).astype(int))[: len(p)]
         points = {"expected": (ranks - 0.5) / max(len(p), 1), "observed": spread[ranks - 1]}

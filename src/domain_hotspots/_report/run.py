@@ -18,6 +18,7 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.exposure import Assay
 from domain_hotspots._hotspots.mutations import usable_mutations
 from domain_hotspots._hotspots.observed import name_proteins
+from domain_hotspots._io.cells import whole
 from domain_hotspots._io.parquet import read_frame
 from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._results.results import Results
@@ -60,16 +61,18 @@ def dataset(table: pd.DataFrame) -> Dataset:
     }
 
 
-def joined(pieces: pa.Array, owner: Ints, owners: int, between: str = "") -> list[str]:
+def joined(pieces: pa.Array, owner: Ints, owners: int, between: str = "") -> pd.Series:
     """One text for each owner, from pieces that are in their owners' order."""
     bounds = np.searchsorted(owner, np.arange(owners + 1)).astype(np.int32)
     lists = pa.ListArray.from_arrays(bounds, pieces.cast(pa.string()))
-    return pc.binary_join(lists, between).to_pylist()
+    return pc.binary_join(lists, between).to_pandas()
 
 
 def pasted(*parts: Any) -> pa.Array:
     """The texts and numbers of equally long arrays, row by row. A missing one adds nothing."""
-    texts = [part if isinstance(part, str) else pa.array(part).cast(pa.string()) for part in parts]
+    texts = [
+        part if isinstance(part, str) else whole(pa.array(part)).cast(pa.string()) for part in parts
+    ]
     return pc.binary_join_element_wise(*texts, "", null_handling="replace")
 
 

@@ -1,6 +1,7 @@
 """The workflow's job around the caller: its tables, and the exports that are made of them."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from operator import call
 from pathlib import Path
@@ -15,6 +16,7 @@ from domain_hotspots._hotspots.matrix import PatientMatrix, as_spans, list_spans
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._hotspots.relatives import load_arrays
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.output import write_tsv
 from domain_hotspots._io.parquet import write_parquet, write_parts
@@ -36,7 +38,9 @@ def write_hotspots(
     """`outputs` are by their tables' names. `exons` are as for `Assemblies`."""
     folder = Path(reference[0]).parent
     proteome = Proteome.read(folder)
-    observed = Observed.of(read_mutations(mutations), classes, proteome)
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(load_arrays, proteome)
+        observed = Observed.of(read_mutations(mutations), classes, proteome)
     # An atlas that may not be used has no residues.
     prior = pd.read_parquet(atlas) if atlas else pd.DataFrame()
     with threadpool_limits(1):  # Or the last digits would depend on the cores.

@@ -30,7 +30,7 @@ def gamma_gp_logpmf(count: Ints, mean: Floats, theta: float, phi: Floats | float
     """log P(X = count)."""
     founders = mean * (1 - theta)
     result = _over_founders(count, founders, phi, lambda n, k: gp_logpmf(k - n, n * theta, theta))
-    return np.where(count > 0, result, nb_logpmf(0, founders, phi))
+    return np.where(count > 0, result, 1 / phi * -np.log1p(founders * phi))
 
 
 def gamma_gp_logtail(count: Ints, mean: Floats, theta: float, phi: Floats | float) -> Floats:

@@ -101,11 +101,15 @@ def iterate_published(
     parameters = np.array(start)
     summed = np.minimum(histograms.largest[domain], 2 * cutoff + _SUMMED_TERMS)
     cost = _node_count(cutoff + 1) + _node_count(summed - cutoff)
+    moving, iterations = np.zeros(0, np.int64), []
     for steps in _BURSTS:
-        moving = np.flatnonzero(~converged)
-        for batch in batches(cost[moving]):
-            some = moving[batch]
-            iteration = _Iteration(histograms, domain[some], cutoff[some], summed[some], method)
+        if len(moving) != np.count_nonzero(~converged):
+            moving = np.flatnonzero(~converged)
+            iterations = [
+                (some, _Iteration(histograms, domain[some], cutoff[some], summed[some], method))
+                for some in map(moving.__getitem__, batches(cost[moving]))
+            ]
+        for some, iteration in iterations:
             parameters[:, some], converged[some] = iteration.run(parameters[:, some], steps)
     eta, lam, theta = parameters
     return Nulls(eta, lam, theta, converged).take(twin)
