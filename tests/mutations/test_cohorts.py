@@ -169,7 +169,7 @@ def test_paths_with_braces_and_long_lists_are_not_declared(tmp_path):
 
 def test_small_cohorts_share_jobs_that_a_new_cohort_leaves_as_they_were(tmp_path):
     sources = []
-    for name, mebibytes in zip("abcdefg", [9, 9, 1, 40, 1, 1, 1], strict=True):
+    for name, mebibytes in zip("abcdefg", [5, 5, 1, 20, 1, 1, 1], strict=True):
         (tmp_path / name).touch()
         os.truncate(tmp_path / name, mebibytes << 20)
         sources.append(source_of(name, tmp_path / name))
@@ -204,3 +204,15 @@ def test_a_batch_parses_only_what_changed_and_repeats_the_warnings(tmp_path, mon
     assert reparsed(old, new, code="2", classes={"swap": "missense"}) == "ab"
     os.truncate(min((tmp_path / "store").iterdir()), 100)
     assert reparsed(old, new, code="2", classes={"swap": "missense"}) == "ab"
+
+
+def test_a_cohort_is_found_in_another_batchs_table_and_gives_the_same_bytes(tmp_path, monkeypatch):
+    monkeypatch.setattr(cohorts, "_GROUP_ROWS", 2)
+    a, b, c = (
+        source_of(n, maf(tmp_path / f"{n}.maf", [f"{n}{k}" for k in range(5)])) for n in "abc"
+    )
+    read_sources([b, c], Settings(), tmp_path / "fresh.parquet", store=Store(tmp_path / "new", "1"))
+    read_sources([a, b, c], Settings(), tmp_path / "a.parquet", store=Store(tmp_path / "kept", "1"))
+    monkeypatch.delattr(cohorts, "parse_file")
+    read_sources([b, c], Settings(), tmp_path / "b.parquet", store=Store(tmp_path / "kept", "1"))
+    assert (tmp_path / "b.parquet").read_bytes() == (tmp_path / "fresh.parquet").read_bytes()

@@ -5,9 +5,10 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain_hotspots._stats.arrays import distinct, find, group, is_among, repeats, tally
+from domain_hotspots._stats.arrays import distinct, find, group, is_among, is_one_of, repeats, tally
 
 NUMBERS = st.integers(-3, 3) | st.integers(-(2**31), 2**31 - 1)
+WORDS = st.sampled_from([None, "", "a", "b", "nan"])
 
 
 @given(st.lists(NUMBERS), st.lists(NUMBERS))
@@ -38,3 +39,9 @@ def test_groups_are_numbered_as_they_appear(rows):
     keys = [np.array([row[n] for row in rows], kind) for n, kind in enumerate(kinds)]
     seen = list(dict.fromkeys(rows))
     assert group(*keys).tolist() == list(map(seen.index, rows))
+
+
+@given(st.lists(WORDS), st.lists(WORDS), st.sampled_from(["str", "category"]))
+def test_text_is_looked_up_in_either_form(cells, wanted, kind):
+    column = pd.Series(cells, dtype="str").astype(kind)
+    assert is_one_of(column, wanted).tolist() == [cell in wanted for cell in cells]

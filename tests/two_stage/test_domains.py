@@ -21,6 +21,23 @@ def test_histograms_agree_with_counting_each_domain_alone(domains):
     assert histograms.bins.rows()[bin_of].tolist() == domain.tolist()
 
 
+@pytest.mark.parametrize("start", ["truncated", "moments"])
+def test_domains_that_share_fits_get_what_each_would_alone(start):
+    # Up to the cut-off 3, the first four have only zeros. Of those, two have the same K.
+    counts = {
+        "a": [0] * 20 + [10, 30],
+        "b": [0] * 50 + [20, 20, 30],
+        "c": [0] * 20 + [10, 40],
+        "d": [0] * 9 + [4],
+        "e": [0] * 20 + [3, 30],
+        "f": [0] * 20 + [3, 3, 30],
+    }
+    table = pd.Series(counts, name="count").explode().rename_axis("domain").reset_index()
+    together, _ = call_domains(table, cutoff=3, start=start)
+    alone = [call_domains(own, cutoff=3, start=start)[0] for _, own in table.groupby("domain")]
+    assert together.equals(pd.concat(alone, ignore_index=True))
+
+
 @pytest.mark.parametrize("estimator", ["published", "mle"])
 def test_shards_change_no_bit(estimator, tmp_path):
     counts = {

@@ -145,8 +145,10 @@ def read_mutations(path: StrPath) -> pd.DataFrame:
     numbers = ["residue", "residue_end", "protein_position", *_FOR_FLAGS]
     try:
         rows = read_frame(path, text, numbers, pa.float32())
-    except (OSError, pa.ArrowInvalid):
-        raise UserError(f"{path}: is no Parquet file. Name a run's mutations.parquet.") from None
+    except (OSError, pa.ArrowInvalid) as error:
+        raise UserError(
+            f"{path}: is no Parquet file of mutations ({error}). Name a run's mutations.parquet."
+        ) from None
     return rows.drop(columns=[name for name in rows.filter(_FOR_FLAGS) if not rows[name].count()])
 
 

@@ -231,7 +231,7 @@ class Calls:
         named = self._proteome.name_columns(column)
         return {
             "domain": _text(named["domain"]).take(pair, allow_fill=True, fill_value=""),
-            "position": pd.array(named["position"], "Int64").take(pair, allow_fill=True),
+            "position": pd.array(named["position"].to_numpy(), "Int64").take(pair, allow_fill=True),
         }
 
     @cached_property

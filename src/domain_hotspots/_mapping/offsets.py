@@ -18,7 +18,7 @@ mutations that MC3 and Firehose number on different isoforms: see docs/validatio
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._mapping.changes import STOP, UNSTATED, Proteins, isoform_groups
+from domain_hotspots._mapping.changes import STOP, UNSTATED, Proteins, isoform_groups, revise
 from domain_hotspots._mapping.routes import ROUTE_CODES, Route
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, firsts, group, is_first, total
 
@@ -60,14 +60,10 @@ def propose_residues(changes: pd.DataFrame, proteins: Proteins) -> pd.DataFrame:
     rows = changes.take(firsts(line)).reset_index(drop=True)
     names = ["protein", "aa_position", "residue", "log_odds", "reported"]
     best = _best_candidates(changes[names].assign(row=line)[changes["residue"] > 0])
-    outcome = {
-        name: np.zeros(len(rows), best[name].dtype) for name in ("residue", "log_odds", "reported")
-    }
-    outcome["protein"] = rows["protein"].to_numpy(copy=True)
-    for name, values in outcome.items():
-        values[best["row"]] = best[name]
-    is_reported = outcome.pop("reported")
-    rows = rows.assign(**outcome)
+    rows = rows.assign(residue=0, log_odds=0.0)
+    revise(rows, best.set_index("row"))
+    is_reported = np.zeros(len(rows), bool)
+    is_reported[best["row"]] = best["reported"]
     rows["route"] = np.select(
         [~is_reported, rows["residue"] == rows["aa_position"]],
         [ROUTE_CODES[Route.OTHER_TRANSCRIPT], ROUTE_CODES[Route.DIRECT]],

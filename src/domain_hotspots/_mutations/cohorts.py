@@ -80,7 +80,9 @@ class Store:
             return [table.read_row_group(number) for number in groups], _Notes(**notes)
         return None
 
-    def keep(self, table: StrPath) -> None:
+    def keep(self, table: StrPath, parts: Iterable[str]) -> None:
+        for name in parts:  # Release 88e6c6c kept a file for each.
+            Path(self.folder, name).unlink(missing_ok=True)
         with atomic(Path(self.folder, Path(table).name)) as scratch:
             shutil.copyfile(table, scratch)
 
@@ -134,7 +136,7 @@ def read_sources(
         metadata = {"inputs": list(inputs.values()), "refused": refused, "stored": stored}
         writer.add_key_value_metadata({key: json.dumps(value) for key, value in metadata.items()})
     if store and stored:
-        store.keep(output)
+        store.keep(output, cohort_parts(sources))
 
 
 def read_alone(path: StrPath, settings: Settings, samples: StrPath | None = None) -> pa.Table:
