@@ -44,7 +44,8 @@ def inspect(*parts, proteome=PROTEOME, of_silent=False):
 
 
 def flags(*parts, **settings):
-    return inspect(*parts, **settings).names().get(HOT, "")
+    flags = inspect(*parts, **settings)
+    return dict(zip(flags.inspected.mutations.mutated, flags.names(), strict=True)).get(HOT, "")
 
 
 def silent_at(residues, patients):

@@ -63,8 +63,8 @@ class Summary:
         return cls(
             calls.null,
             _describe_fit(calls, fdr),
-            calls.protein_hotspots if calls.residues["called"].to_numpy().any() else None,
-            calls.hotspots if not calls.columns["evidence"].array.isna().all() else None,
+            calls.protein_hotspots if calls.is_called.any() else None,
+            calls.hotspots if calls.of_columns["hotspot"].any() else None,
         )
 
 
@@ -96,7 +96,7 @@ def gather_tables(calls: Calls, control: Calls, fdr: float) -> Hotspots:
 def position_tests(calls: Calls, control: Calls) -> Iterator[pd.DataFrame]:
     """Every column's null, test and call. Their million rows come a part at a time."""
     parts = (
-        every_column(own.columns, own.mutations.mutated, own.background, own.null)
+        every_column(own.of_columns, own.mutations.mutated, own.background, own.null)
         for own in (calls, control)
     )
     return map(_side_by_side, *parts)

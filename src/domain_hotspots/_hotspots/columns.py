@@ -19,7 +19,7 @@ from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.flags import join_flags
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, sums, tally
+from domain_hotspots._stats.arrays import Bools, Fields, Floats, Ints, distinct, find, sums, tally
 from domain_hotspots._stats.gamma_gp import gamma_gp_logtail
 
 EVIDENCE = pd.CategoricalDtype(["column", "residue", "both"])
@@ -66,22 +66,21 @@ class _Sums:
 
 
 def call_columns(
-    residues: pd.DataFrame, background: Background, null: Null, fdr: float
-) -> pd.DataFrame:
-    """The statistics of the columns that could be called, by `column_index`.
+    mutated: Ints, residues: Fields, background: Background, null: Null, fdr: float
+) -> Fields:
+    """The statistics of each `column` that could be called, in order. `evidence` is a code.
 
-    `residues` are the mutated ones, with `count`, `expected`, `flags`, `q_value` and `called`.
+    `residues` describe the `mutated`, with `count`, `expected`, `flags`, `q_value` and `called`.
     """
-    proteome, mutated = background.proteome, residues.index.to_numpy()
-    index, columns = _column_nulls(mutated, residues["count"].to_numpy(), background, null)
+    proteome = background.proteome
+    index, columns = _column_nulls(mutated, residues["count"], background, null)
     member, column = proteome.columns_of(mutated)
     at = find(index, column)
     member, at = member[at >= 0], at[at >= 0]
-    count, expected, q_member, called = (
-        residues[name].to_numpy()[member] for name in ("count", "expected", "q_value", "called")
+    count, expected, q_member, called, flags = (
+        residues[name][member] for name in ("count", "expected", "q_value", "called", "flags")
     )
-    flags = residues["flags"].array.take(member)
-    flagged, whole = np.asarray(flags != ""), columns.log_p(null)
+    flagged, whole = flags != "", columns.log_p(null)
 
     def log_p_without(gone: Bools) -> Floats:
         """Each column's without the members `gone`, if two or more others are mutated."""
@@ -108,36 +107,32 @@ def call_columns(
     blame = np.full(len(index), "", object)
     for place, own in zip(at[is_blamed], flags[is_blamed], strict=True):
         blame[place] = join_flags([blame[place], own])
-    table = {
+    return {
+        "column": index,
         "count": columns.count,
         "expected": columns.expected,
         "s": columns.s,
         "theta": np.full(len(index), null.theta),
         "phi": columns.phi(null),
-        "log_p": whole,
-        "q_value": np.minimum(q_residue, q_rest),
-        "evidence": pd.Categorical.from_codes(by_column + 2 * by_residue - 1, dtype=EVIDENCE),
+        "p_value": np.exp(whole).clip(LEAST_P),
+        "q_value": np.minimum(q_residue, q_rest).clip(LEAST_P),
+        "hotspot": by_column | by_residue,
+        "evidence": by_column + 2 * by_residue - 1,
         "column_support": supports,
-        "flags": pd.array(blame, "str"),
+        "flags": blame,
     }
-    return pd.DataFrame(table, index, copy=False)
 
 
 def every_column(
-    tested: pd.DataFrame, mutated: Ints, background: Background, null: Null
+    tested: Fields, mutated: Ints, background: Background, null: Null
 ) -> Iterator[pd.DataFrame]:
     """`tested` among all the other columns, which have one mutation or none, a part at a time."""
     proteome = background.proteome
     is_hit = np.zeros(proteome.by_domain.lengths.sum(), bool)
     is_hit[proteome.columns_of(mutated)[1]] = True
-    tested = tested.assign(
-        hotspot=tested["evidence"].notna(),
-        p_value=np.exp(tested["log_p"]).clip(LEAST_P),
-        q_value=tested["q_value"].clip(LEAST_P),
-    )
     for start in range(0, len(is_hit), _COLUMNS_AT_ONCE):
         part = slice(start, start + _COLUMNS_AT_ONCE)
-        own = tested.loc[start : part.stop - 1]
+        own = slice(*np.searchsorted(tested["column"], [start, part.stop]))
         expected, squares = _summed(part, background, null)
         phi = _phi(expected, squares, np.array(_SHARED * null.phi), null)
         count, size = is_hit[part].astype(np.int64), len(expected)
@@ -153,7 +148,7 @@ def every_column(
             "column_support": np.zeros(size, bool),
         }
         for name, values in table.items():
-            values[own.index.to_numpy() - start] = own[name].to_numpy()
+            values[tested["column"][own] - start] = tested[name][own]
         yield pd.DataFrame(table, copy=False)
 
 

@@ -39,11 +39,11 @@ def warn_of_fits(run: Null, control: Null, cohorts: dict[str, Null]) -> None:
 
 def warn_of_absorbed(calls: Calls) -> None:
     """With few genes, their hotspots are all that the spread can be learnt from."""
-    residues, mutations, null = calls.residues, calls.mutations, calls.null
+    mutations, null = calls.mutations, calls.null
     if null.phi <= FALLBACK.phi and null.theta <= FALLBACK.theta:
         return
     background = mutations.background(calls.background.mutability, FALLBACK)
-    missed = residues[~residues["called"] & (residues["count"] >= FEWEST_PATIENTS)]
+    missed = calls.residues[~calls.is_called & (mutations.counts >= FEWEST_PATIENTS)]
     missed = missed[missed["flags"] == ""]
     tests = background.proteome.by_protein.lengths[background.rate > 0].sum()
     log_p = FALLBACK.log_p(missed["count"].to_numpy(), background.expected(missed.index.to_numpy()))
@@ -96,7 +96,7 @@ def like_germline(called: pd.DataFrame) -> pd.Series:
 
 
 def warn_of_idle_fdr(calls: Calls, fdr: float, usual: float) -> None:
-    q_value = calls.residues["q_value"]
+    q_value = calls.of_residues["q_value"]
     if fdr > usual and not ((q_value > usual) & (q_value <= fdr)).any():
         logger.warning(
             "A false discovery rate of %g gives no more calls than %g does. All other residues "

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import bdtrc
 
 from domain_hotspots._hotspots.mutations import MutationSet
@@ -44,6 +45,9 @@ _NOISY_SHARE, _NOISY_MUTATIONS = 0.004, 25
 # There a count is explained if this many silent residues reach it, at this share of the rate.
 _EXPLAINING_RESIDUES, _EXPLAINING_RATE = 3, 1 / 3
 _NEARBY = 20  # Residues.
+
+Names = NDArray[np.object_]
+"""For each residue its flags, joined by semicolons."""
 
 
 @dataclass(frozen=True)
@@ -110,8 +114,8 @@ class Inspected:
     @cached_property
     def commonest_change(self) -> Ints:
         """The patients who have it."""
-        changes = self.column("alt_aa").astype("category")
-        keys, sizes = np.unique_counts(paired(self.which, codes(changes) + np.int32(1)))
+        changes = codes(self.column("alt_aa")) + np.int32(1)
+        keys, sizes = np.unique_counts(paired(self.which, changes))
         return Ragged(np.bincount(keys >> 32)).max(sizes)
 
     @property
@@ -140,7 +144,7 @@ def _in_normal(inspected: Inspected) -> Finding:
     seen = (reads > 0) & (depth > 0)
     if not seen.any():
         return Finding(np.zeros(len(inspected.residues), bool))
-    patient, typical = rows["patient"].cat.codes.to_numpy(), seen.sum() / depth.sum()
+    patient, typical = codes(rows["patient"]), seen.sum() / depth.sum()
     others_seen, others_depth = (np.bincount(patient, x)[patient] - x for x in (seen, depth))
     chance = -np.expm1(-depth * (others_seen + 1) / (others_depth + 1 / typical))
     tried, found, expected = (
@@ -286,13 +290,13 @@ class Flags:
         names = [name for name in names if len(inspected.residues) and FLAGS[name].needs in present]
         return cls(inspected, {name: FLAGS[name].test(inspected) for name in names})
 
-    def names(self) -> pd.Series:
-        """The flags of each flagged residue, joined by semicolons."""
-        flags = np.full(len(self.inspected.residues), "", object)
+    def names(self) -> Names:
+        """Of every mutated residue. One that was not inspected has none."""
+        flags = np.full(len(self.inspected.chosen), "", object)
         for name, finding in self.findings.items():
-            flags[finding.raised] += f"{name};"
-        named = pd.Series(flags, self.inspected.residues, "str")
-        return named[flags != ""].str.rstrip(";")
+            raised = np.flatnonzero(self.inspected.chosen)[finding.raised]
+            flags[raised] = [f"{own};{name}" if own else name for own in flags[raised]]
+        return flags
 
     def evidence(self, residue: int, flags: str) -> str:
         """These flags of one residue, each with its numbers."""

@@ -25,18 +25,17 @@ class IndelTables(NamedTuple):
 
 def call_indels(calls: Calls, fdr: float) -> IndelTables:
     """The regions of the run whose residues are `calls`."""
-    observed, residues = calls.observed, calls.residues
+    observed, hotspots = calls.observed, calls.trusted
     if observed.indels.empty:
         return IndelTables(
             *(each.arrow().empty_table().to_pandas() for each in (INDEL_HOTSPOTS, INDEL_PATIENTS))
         )
     regions = Regions.join(observed.indels, observed.proteome)
-    hotspots = residues.index[residues["called"] & (residues["flags"] == "")].to_numpy()
     if "inframe" in observed.classes:  # No indel may speak for itself.
         hotspots = np.setdiff1d(hotspots, observed.indels["first"])
     flags = _flag(regions, hotspots, calls)
-    names = flags.names().reindex(regions.table["start"], fill_value="").array
-    judged = judge_regions(regions, hotspots, np.asarray(names != ""), fdr).assign(flags=names)
+    names = flags.names()
+    judged = judge_regions(regions, hotspots, names != "", fdr).assign(flags=pd.array(names, "str"))
     called = judged[judged["q_value"] <= fdr].sort_values("lfdr", kind="stable")
     return _tables(called, regions, flags, calls)
 

@@ -87,7 +87,8 @@ class MutationSet:
         mutated, which, counts = tally(rows["residue_index"].to_numpy())
         protein = proteome.protein[mutated].astype(np.int64)
         caps = _caps(protein, counts, proteome.by_protein.lengths)
-        rows, exposure = rows.reset_index(drop=True), measure_exposure(rows, assays, proteome)
+        rows.index = pd.RangeIndex(len(rows))
+        exposure = measure_exposure(rows, assays, proteome)
         return cls(classes, rows, mutated, which, counts, protein, caps, exposure)
 
     @property

@@ -12,7 +12,7 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.exposure import Assay
 from domain_hotspots._hotspots.mutations import MutationSet, usable_indels, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, distinct_rows, row_numbers
+from domain_hotspots._stats.arrays import distinct_rows, row_numbers
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,14 @@ class Observed:
     truncated: pd.DataFrame
     classes: Sequence[str]
     assays: dict[int, Assay]
-    coverage: Coverage
+    run_coverage: Coverage
     genes: pd.Series
     """The name of each protein."""
     proteome: Proteome
     indels: pd.DataFrame
     """The whole run's in-frame indels, as `usable_indels` gives them."""
+    cohort: str | None = None
+    """The one cohort of which this is, unless it is of the whole run."""
 
     @classmethod
     def of(cls, rows: pd.DataFrame, classes: Sequence[str], proteome: Proteome) -> "Observed":
@@ -57,16 +59,19 @@ class Observed:
         sizes = self.rows["cohort"].value_counts()
         return list(map(str, sizes.index[sizes > 0]))
 
-    def within(self, cohort: str) -> "Observed":
-        def is_own(table: pd.DataFrame) -> Bools:
-            return np.asarray(table["cohort"].array == cohort)
-
-        return replace(
-            self,
-            rows=self.rows.take(np.flatnonzero(is_own(self.rows))),
-            truncated=self.truncated.take(np.flatnonzero(is_own(self.truncated))),
-            coverage=self.coverage.within(is_own(self.coverage.patients)),
+    @cached_property
+    def coverage(self) -> Coverage:
+        whole = self.run_coverage
+        return (
+            whole if self.cohort is None else whole.within(whole.patients["cohort"] == self.cohort)
         )
+
+    def within(self, cohort: str) -> "Observed":
+        rows, truncated = (
+            table.take(np.flatnonzero(table["cohort"].array == cohort))
+            for table in (self.rows, self.truncated)
+        )
+        return replace(self, rows=rows, truncated=truncated, cohort=cohort)
 
 
 def name_proteins(mutations: pd.DataFrame, proteome: Proteome) -> pd.Series:

@@ -7,7 +7,7 @@ sources, and each later one takes its sources from the one before.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -126,6 +126,11 @@ class Plain:
         """Of each mutated residue."""
         return log_likelihood_ratio(self.fit.mutations.counts, self.fit.expected, self.fit.null)
 
+    @cached_property
+    def burdens(self) -> tuple[Ints, Floats]:
+        """For each mutated residue an index into the distinct burdens, and those."""
+        return pd.factorize(self.burden[1, self.fit.mutations.protein], size_hint=1000)
+
     def without(self, mutated: Ints, unmutated: Ints) -> tuple[Floats, Floats, Floats]:
         """Each kind's burden, log ratio and number, less these (by place, and by residue_index)."""
         kind, burden, log_ratio, number = self._kinds
@@ -212,8 +217,8 @@ class Pass:
             _CENTRES[:width] * self._is_used,
             _SPREADS[:width],
         )
-        by_protein = prior.log_odds_of(self.plain.burden[1] * prior.weights[len(FEATURES)])
-        log_odds = by_protein[mutations.protein]
+        which, burdens = self.plain.burdens
+        log_odds = prior.log_odds_of(burdens * prior.weights[len(FEATURES)])[which]
         log_odds[at] = prior.log_odds_of(features[is_mutated] @ prior.weights)
         return prior, log_odds
 
@@ -285,11 +290,22 @@ def is_source(counts: Ints, log_odds: Floats) -> Bools:
 
 def log_likelihood_ratio(counts: Ints, expected: Floats, null: Null) -> Floats:
     """How much likelier each count is at a hotspot than under the null."""
-    if not len(counts):
-        return np.zeros(0)
     # Counts of one are most of the work, and the ratio is smooth in the expected count.
     level = np.round(64 * np.log2(expected)).astype(np.int64)
-    which, keys = pd.factorize((counts << 16) + level + 2**15)
+    which, keys = pd.factorize((counts << 16) + level + 2**15, size_hint=1000)
+    known, wanted = _known_ratios(null), keys.tolist()
+    if new := [key for key in wanted if key not in known]:
+        known.update(zip(new, _log_ratios(np.array(new), null).tolist(), strict=True))
+    return np.array([known[key] for key in wanted])[which]
+
+
+@lru_cache(maxsize=4)
+def _known_ratios(null: Null) -> dict[int, float]:
+    """Every pass asks for much the same, and so do the small cohorts, which share a null."""
+    return {}
+
+
+def _log_ratios(keys: Ints, null: Null) -> Floats:
     counts, expected = keys >> 16, np.exp2(((keys & 0xFFFF) - 2**15) / 64)
     least = expected * (_LEAST_FOLD + _FOLD_GROWTH * expected)
     mean = expected[:, None] + np.maximum(_EXCESSES, least[:, None])
@@ -298,7 +314,7 @@ def log_likelihood_ratio(counts: Ints, expected: Floats, null: Null) -> Floats:
     phi = np.repeat([null.phi, _WILD_PHI * null.phi], len(counts))
     both = gamma_gp_logpmf(np.tile(counts, 2), np.tile(expected, 2), null.theta, phi)
     usual, wild = both.reshape(2, -1)
-    return (hot - np.logaddexp(np.log1p(-_WILD_SHARE) + usual, np.log(_WILD_SHARE) + wild))[which]
+    return hot - np.logaddexp(np.log1p(-_WILD_SHARE) + usual, np.log(_WILD_SHARE) + wild)
 
 
 def _of_zeros(expected: Floats, null: Null) -> Floats:

@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit
 
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.burden import protein_burden
 from domain_hotspots._hotspots.columns import call_columns
-from domain_hotspots._hotspots.flags import NOISY, OF_SINGLE, Flags, Inspected, Standard, join_flags
+from domain_hotspots._hotspots.flags import (
+    NOISY,
+    OF_SINGLE,
+    Flags,
+    Inspected,
+    Names,
+    Standard,
+    join_flags,
+)
 from domain_hotspots._hotspots.mutability import fit_mutability
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import TYPICAL, Null, fit_null
@@ -72,7 +78,7 @@ class Fitted:
         calls = self._call(self.counted, self.flags, borrowing, fdr)
         if borrowing.atlas is not None:
             alone = self._call(self.counted, self.flags, replace(borrowing, atlas=None), fdr)
-            calls.residues["needs_atlas"] = calls.residues["called"] & ~alone.residues["called"]
+            calls.of_residues["needs_atlas"] = calls.is_called & ~alone.is_called
         return calls
 
     def call_silent(self, borrowing: Borrowing, fdr: float) -> Calls:
@@ -81,8 +87,8 @@ class Fitted:
     def call_within(self, run: Calls, borrowing: Borrowing, fdr: float) -> Calls:
         """One cohort's calls, with the flags of the whole `run`."""
         at = find(run.mutations.mutated, self.counted.mutations.mutated)
-        names = run.residues["flags"].array.take(at)
-        ranking = self._rank(self.counted, np.asarray(names == ""), borrowing)
+        names = run.of_residues["flags"][at]
+        ranking = self._rank(self.counted, names == "", borrowing)
         return self._test(self.counted, ranking, names, run.flags, fdr)
 
     @cached_property
@@ -107,32 +113,30 @@ class Fitted:
 
     def _call(self, fitted: Fit, flags: Flags, borrowing: Borrowing, fdr: float) -> Calls:
         mutations, _, null, expected = fitted
-        names = flags.names().reindex(mutations.mutated, fill_value="")
-        ranking = self._rank(fitted, (names == "").to_numpy(), borrowing)
+        names = flags.names()
+        ranking = self._rank(fitted, names == "", borrowing)
 
         # A noisy cohort explains a residue only if its repeats there are what makes it a hotspot.
         noisy = flags.noisy_counts()
         at, counts = find(mutations.mutated, noisy.index.to_numpy()), noisy.to_numpy()
         log_odds = ranking.prior_log_odds[at] + log_likelihood_ratio(counts, expected[at], null)
         spared = at[is_source(counts, log_odds)]
-        names.iloc[spared] = [
-            join_flags(set(own.split(";")) - {NOISY}) for own in names.iloc[spared]
-        ]
+        names[spared] = [join_flags(set(own.split(";")) - {NOISY}) for own in names[spared]]
 
         # Single mutations are too many to inspect them all, and only the candidates are shown.
         is_single = (mutations.counts == 1) & (expit(-ranking.log_odds) <= CANDIDATE_LFDR)
-        singles = Flags.find(Inspected(mutations, is_single, self._standard), OF_SINGLE).names()
-        names.loc[singles.index] = singles
-        return self._test(fitted, ranking, names.array, flags, fdr)
+        singles = Inspected(mutations, is_single, self._standard)
+        names[is_single] = Flags.find(singles, OF_SINGLE).names()[is_single]
+        return self._test(fitted, ranking, names, flags, fdr)
 
     def _rank(self, fitted: Fit, unflagged: Bools, borrowing: Borrowing) -> Ranking:
         return rank_residues(fitted, unflagged, self._burden(fitted), borrowing)
 
-    def _test(self, fitted: Fit, ranking: Ranking, names: Any, flags: Flags, fdr: float) -> Calls:
-        """`names` is an array of each mutated residue's flags."""
+    def _test(self, fitted: Fit, ranking: Ranking, names: Names, flags: Flags, fdr: float) -> Calls:
+        """`names` are each mutated residue's flags."""
         mutations, background, null, expected = fitted
-        q_value = q_values(ranking.log_odds, mutations.counts, np.asarray(names == ""))
-        table = {
+        q_value = q_values(ranking.log_odds, mutations.counts, names == "")
+        residues = {
             "count": mutations.counts,
             "expected": expected,
             "flags": names,
@@ -141,8 +145,7 @@ class Fitted:
             "q_value": q_value,
             "called": q_value <= fdr,
         }
-        residues = pd.DataFrame(table, mutations.mutated, copy=False)
-        columns = call_columns(residues, background, null, fdr)
+        columns = call_columns(mutations.mutated, residues, background, null, fdr)
         if ranking.is_swamped:
             null = replace(null, fault=_SWAMPED)
         elif not ranking.prior.converged:

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from domain_hotspots._hotspots.background import Background
-from domain_hotspots._hotspots.columns import LEAST_P
+from domain_hotspots._hotspots.columns import EVIDENCE, LEAST_P
 from domain_hotspots._hotspots.flags import Flags
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import Null
@@ -31,6 +31,7 @@ from domain_hotspots._schemas.catalogues import (
 )
 from domain_hotspots._stats.arrays import (
     Bools,
+    Fields,
     Floats,
     Ints,
     distinct,
@@ -45,9 +46,6 @@ from domain_hotspots._stats.arrays import (
 _LEADING = 5
 _HYPERMUTATED = 10  # Times the median tumour's density of mutations.
 
-Fields = dict[Any, Any]
-"""A table's columns as arrays. Each cohort has its tables, and a frame's every step takes time."""
-
 
 @dataclass(frozen=True)
 class Calls:
@@ -56,28 +54,47 @@ class Calls:
     mutations: MutationSet
     background: Background
     null: Null
-    residues: pd.DataFrame
-    """Each mutated residue: count, expected, flags, prior_log_odds, log_odds, q_value, called."""
-    columns: pd.DataFrame
+    of_residues: Fields
+    """Each mutated one's count, expected, flags, prior_log_odds, log_odds, q_value and called."""
+    of_columns: Fields
     """As `call_columns` gives them."""
     ranking: Ranking
     flags: Flags
     observed: Observed
 
+    @property
+    def is_called(self) -> Bools:
+        return self.of_residues["called"]
+
+    @property
+    def trusted(self) -> Ints:
+        """The called residues that have no flag."""
+        return self.mutations.mutated[self.is_called & (self.of_residues["flags"] == "")]
+
+    @cached_property
+    def residues(self) -> pd.DataFrame:
+        return pd.DataFrame(self.of_residues, self.mutations.mutated, copy=False)
+
+    @cached_property
+    def called_columns(self) -> Fields:
+        """The best first. A column's `rank` is its place here."""
+        columns, called = self.of_columns, np.flatnonzero(self.of_columns["hotspot"])
+        order = np.lexsort([-columns["count"][called], columns["q_value"][called]])
+        return _taken(columns, called[order])
+
     @cached_property
     def protein_hotspots(self) -> pd.DataFrame:
-        return self._catalogue(self.residues["called"].to_numpy(), PROTEIN_HOTSPOTS.names)
+        return self._catalogue(self.is_called, PROTEIN_HOTSPOTS.names)
 
     def candidates(self) -> pd.DataFrame:
         return self._catalogue(self.is_candidate, CANDIDATES.names)
 
     @property
     def is_candidate(self) -> Bools:
-        is_free = ~self.residues["called"] & (self.residues["flags"] == "")
-        return self._is_likely & is_free.to_numpy()
+        return self._is_likely & ~self.is_called & (self.of_residues["flags"] == "")
 
     def every_residue(self) -> pd.DataFrame:
-        table = self._described(np.arange(len(self.residues)))
+        table = self._described(np.arange(len(self.is_called)))
         table["residue"] = table["residue"].astype(np.int32)
         table |= {"p_value": self._p_values(table), "prior": expit(table["prior_log_odds"])}
         return _frame(table | {"reasons": self._reasons}, RESIDUES.names)
@@ -89,7 +106,7 @@ class Calls:
 
     def _catalogue(self, chosen: Bools, names: list[str]) -> pd.DataFrame:
         at = np.flatnonzero(chosen)
-        at = at[np.argsort(-self.residues["log_odds"].to_numpy()[at], kind="stable")]
+        at = at[np.argsort(-self.of_residues["log_odds"][at], kind="stable")]
         index, table = self.mutations.mutated[at], self._described(at)
         owner, rows = self._rows(at, "protein_position", "residue", "route")
         # A number that came from coordinates is that of our translation, and not the input's.
@@ -113,17 +130,21 @@ class Calls:
 
     @cached_property
     def hotspots(self) -> pd.DataFrame:
-        called, (rank, at) = self._called_columns, self._members
+        called, (rank, at) = self.called_columns, self._members
         members = self._described(at)
         names = members["gene"] + " " + members["ref_aa"] + _text(members["residue"])
         owner, rows = self._rows(at, "cohort", "symbol")
         symbols = _text(rows["symbol"]).fillna(members["gene"].take(owner))
         of_genes = distinct(paired(rank[owner], symbols.factorize()[0])) >> 32
-        column, member = self._proteome.members_of(called.index.to_numpy())
+        column, member = self._proteome.members_of(called["column"])
         proteins = self._proteome.protein[member]
-        table = _fields(called, self._proteome.name_columns(called.index.to_numpy())) | {
-            "sequenced": self.observed.coverage.sequenced_in_any(column, proteins, len(called)),
-            "q_value": called["q_value"].to_numpy().clip(LEAST_P),
+        table = called | _fields(self._proteome.name_columns(called["column"]))
+        table |= {
+            "sequenced": self.observed.coverage.sequenced_in_any(
+                column, proteins, len(called["column"])
+            ),
+            "evidence": pd.Categorical.from_codes(called["evidence"], dtype=EVIDENCE),
+            "flags": _text(called["flags"]),
             "leading_residues": listed(rank[owner], names.take(owner), most=_LEADING).array,
             "genes": np.bincount(of_genes),
             "cohorts": listed(rank[owner], rows["cohort"]).array,
@@ -132,18 +153,19 @@ class Calls:
 
     def hotspot_residues(self) -> pd.DataFrame:
         rank, at = self._members
-        columns = self._proteome.name_columns(self._called_columns.index.to_numpy()[rank])
+        columns = self._proteome.name_columns(self.called_columns["column"][rank])
         table = self._described(at) | self._tallies(at) | _fields(columns)
         table |= {"p_value": self._p_values(table), "rare": ~table["called"]}
         return _frame(table, HOTSPOT_RESIDUES.names)
 
     def hotspot_patients(self) -> pd.DataFrame:
         """A row for each patient at a called residue, or in a called column."""
-        at = distinct(np.flatnonzero(self.residues["called"]), self._members[1])
+        at = distinct(np.flatnonzero(self.is_called), self._members[1])
         residues = self._described(at) | self._best_columns(at, only_called=True)
         owner, rows = self._rows(at, "cohort", "patient", "sample")
-        table = {name: cells.take(owner) for name, cells in residues.items()}
-        table |= {name: _text(cells).fillna("") for name, cells in rows.items()}
+        table = _taken(residues, owner) | {
+            name: _text(own).fillna("") for name, own in rows.items()
+        }
         return _frame(table | {"change": self._changes(at)}, HOTSPOT_PATIENTS.names).sort_values(
             ["gene", *RESIDUE_KEY, "cohort", "patient"], ignore_index=True
         )
@@ -155,8 +177,7 @@ class Calls:
     @cached_property
     def _is_likely(self) -> Bools:
         """The calls and the candidates, and what would be a candidate but for a flag."""
-        is_good = expit(-self.residues["log_odds"].to_numpy()) <= CANDIDATE_LFDR
-        return is_good | self.residues["called"].to_numpy()
+        return self.is_called | (expit(-self.of_residues["log_odds"]) <= CANDIDATE_LFDR)
 
     @cached_property
     def _reasons(self) -> Any:
@@ -168,16 +189,13 @@ class Calls:
     def _support(self) -> "pd.Categorical[Any]":
         """The first kind that each mutated residue has."""
         mutated, borrowing = self.mutations.mutated, self.ranking.last.borrowing
-        called = self.residues["called"].to_numpy()
-        trusted = mutated[
-            called & (self.residues["flags"].array == "") & (not self.ranking.is_swamped)
-        ]
+        trusted = mutated[:0] if self.ranking.is_swamped else self.trusted
         if (atlas := borrowing.atlas) is not None:
             theirs = atlas.index[atlas["called"] & (atlas["flags"] == "")]
             trusted = distinct(trusted, theirs.to_numpy())
-        supporting = self.columns.index.to_numpy()[self.columns["column_support"].to_numpy()]
+        supporting = self.of_columns["column"][self.of_columns["column_support"]]
         kinds = [
-            called,
+            self.is_called,
             is_among(mutated, borrowing.homologues.close_to(trusted)),
             is_among(mutated, self._proteome.members_of(supporting)[1]),
         ]
@@ -191,8 +209,9 @@ class Calls:
     def _described(self, at: Ints) -> Fields:
         """Here and below, `at` are places among the mutated residues."""
         names = self._proteome.name_residues(self.mutations.mutated[at])
-        table, protein = _fields(self.residues.take(at), names), self.mutations.protein[at]
+        table, protein = _taken(self.of_residues, at) | _fields(names), self.mutations.protein[at]
         return table | {
+            "flags": _text(table["flags"]),
             "gene": self.observed.genes.array.take(protein),
             "sequenced": self.observed.coverage.sequenced(protein),
             "lfdr": expit(-table["log_odds"]).clip(LEAST_P),
@@ -223,7 +242,7 @@ class Calls:
     def _best_columns(self, at: Ints, *, only_called: bool) -> Fields:
         """The best called column that each fills, or else its first column."""
         which, column = self._proteome.columns_of(self.mutations.mutated[at])
-        rank = self._called_columns.index.get_indexer(pd.Index(column))
+        rank = pd.Index(self.called_columns["column"]).get_indexer(pd.Index(column))
         best = np.lexsort([rank, rank < 0])
         best = best[rank[best] >= 0] if only_called else best
         pair = np.full(len(at), -1)
@@ -235,16 +254,9 @@ class Calls:
         }
 
     @cached_property
-    def _called_columns(self) -> pd.DataFrame:
-        """The best first. A column's `rank` is its place here."""
-        called = np.flatnonzero(self.columns["evidence"].notna())
-        count, q_value = (self.columns[name].to_numpy()[called] for name in ("count", "q_value"))
-        return self.columns.take(called[np.lexsort([-count, q_value.clip(LEAST_P)])])
-
-    @cached_property
     def _members(self) -> tuple[Ints, Ints]:
         """Each called column's rank with each of its mutated residues, the most mutated first."""
-        rank, residue = self._proteome.members_of(self._called_columns.index.to_numpy())
+        rank, residue = self._proteome.members_of(self.called_columns["column"])
         at = find(self.mutations.mutated, residue)
         rank, residue, at = rank[at >= 0], residue[at >= 0], at[at >= 0]
         protein = self.mutations.protein[at]
@@ -262,8 +274,12 @@ def _text(cells: Any) -> Any:
     return pd.array(cells, "str")
 
 
-def _fields(*tables: pd.DataFrame) -> Fields:
-    return {name: _array(cells) for table in tables for name, cells in table.items()}
+def _fields(table: pd.DataFrame) -> Fields:
+    return {name: _array(cells) for name, cells in table.items()}
+
+
+def _taken(table: Fields, rows: Ints) -> Fields:
+    return {name: cells.take(rows) for name, cells in table.items()}
 
 
 def _frame(table: Fields, names: list[str]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from math import lgamma, log
 import numpy as np
 import pandas as pd
 
-from domain_hotspots._stats.arrays import paired, repeats
+from domain_hotspots._stats.arrays import codes, paired, repeats
 
 # A mutation in more tumours than this is a driver or an artefact, unless it is in a trunk.
 _FEW_CARRIERS = 4
@@ -31,9 +31,9 @@ _LOCUS_WINDOW = 100_000
 
 def list_carriers(rows: pd.DataFrame, tumour: np.ndarray) -> pd.DataFrame:
     """A mutation is a residue's change, which holds across builds, or else a locus."""
-    protein = rows["protein"].astype("category").cat.codes.to_numpy()
+    protein = codes(rows["protein"])
     residue = rows["residue"].to_numpy(np.int32, na_value=0)
-    alt_aa = rows["alt_aa"].astype("category").cat.codes.to_numpy()
+    alt_aa = codes(rows["alt_aa"])
     key = paired(protein, residue)
     key *= int(alt_aa.max(initial=0)) + 2
     key += alt_aa + np.int16(1)

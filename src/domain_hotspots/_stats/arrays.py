@@ -5,7 +5,7 @@ Working on codes, and never on the text behind them, is what keeps millions of r
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+# A table as arrays, by column. Each step on a frame takes time, and a run may have 300 cohorts.
+Fields = dict[Any, Any]
 
 # Few enough for the intermediate arrays of a formula to stay in the processor's cache.
 _CELLS_AT_ONCE = 20_000
@@ -124,8 +126,13 @@ def batches(lengths: Ints, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
 
 
 def codes(column: pd.Series) -> Ints:
-    """A categorical column's codes, with -1 for a missing value."""
-    return cast("pd.Categorical[Any]", column.array).codes
+    """A column's codes as categories, with -1 for a missing value."""
+    return _categorical(column).codes
+
+
+def _categorical(column: pd.Series) -> "pd.Categorical[Any]":
+    cells = column.array
+    return cells if isinstance(cells, pd.Categorical) else pd.Categorical(cells)
 
 
 def integers(column: pd.Series) -> Ints:
@@ -141,9 +148,11 @@ def convert(column: pd.Series, function: Callable[[str], int], missing: int) -> 
 
 def is_one_of(column: pd.Series, values: Iterable[object]) -> Bools:
     """`Series.isin` for text, in a sixth of the time. None stands for a missing value."""
-    coded, wanted = column.astype("category"), set(values)
-    found = [name in wanted for name in (*coded.cat.categories.tolist(), None)]
-    return np.array(found).take(codes(coded))
+    coded = _categorical(column)
+    wanted = set(values)
+    return np.array([name in wanted for name in (*coded.categories.tolist(), None)]).take(
+        coded.codes
+    )
 
 
 def recode(column: pd.Series, fold: Callable[[str], str]) -> Ints:
@@ -154,8 +163,8 @@ def recode(column: pd.Series, fold: Callable[[str], str]) -> Ints:
 
 def row_numbers(names: pd.Series, among: pd.Index) -> Ints:
     """Where each name is, or -1. Each distinct name is looked up once."""
-    coded = names.astype("category").cat
-    return np.append(among.get_indexer(coded.categories), -1).take(coded.codes.to_numpy())
+    coded = _categorical(names)
+    return np.append(among.get_indexer(coded.categories), -1).take(coded.codes)
 
 
 def group(*keys: Any, about: int | None = None) -> Ints:
@@ -188,7 +197,7 @@ def distinct_rows(table: pd.DataFrame) -> pd.DataFrame:
 
 def group_rows(table: pd.DataFrame) -> Ints:
     """`group` for columns of text, in half the memory that pandas takes. Missing is a value too."""
-    return group(*(codes(cells.astype("category")) for _, cells in table.items()), about=1000)
+    return group(*(codes(cells) for _, cells in table.items()), about=1000)
 
 
 def firsts(groups: Ints) -> Ints:

@@ -125,8 +125,7 @@ class _Called(NamedTuple):
 
 def _called(calls: Calls) -> _Called:
     return _Called(
-        calls.residues.index[calls.residues["called"]].to_numpy(),
-        calls.columns.index[calls.columns["evidence"].notna()].to_numpy(),
+        calls.mutations.mutated[calls.is_called], np.sort(calls.called_columns["column"])
     )
 
 
