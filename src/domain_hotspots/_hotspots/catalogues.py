@@ -12,8 +12,9 @@ from domain_hotspots._hotspots.flags import checkable_flags
 from domain_hotspots._hotspots.indels import call_indels
 from domain_hotspots._hotspots.mutability import MODELS
 from domain_hotspots._hotspots.null import Null
+from domain_hotspots._hotspots.observed import describe_tumours
 from domain_hotspots._hotspots.residues import WEIGHTS, fewest_callable
-from domain_hotspots._hotspots.tables import Calls, describe_tumours
+from domain_hotspots._hotspots.tables import Calls
 from domain_hotspots._schemas.catalogues import COLUMN_TESTS
 
 

@@ -16,10 +16,11 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.background import Background
+from domain_hotspots._hotspots.fields import Fields
 from domain_hotspots._hotspots.flags import join_flags
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import Bools, Fields, Floats, Ints, distinct, find, sums, tally
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, sums, tally
 from domain_hotspots._stats.gamma_gp import gamma_gp_logtail
 
 EVIDENCE = pd.CategoricalDtype(["column", "residue", "both"])

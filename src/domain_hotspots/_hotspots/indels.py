@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.columns import LEAST_P
+from domain_hotspots._hotspots.fields import listed
 from domain_hotspots._hotspots.flags import NOISY, Finding, Flags, Inspected
 from domain_hotspots._hotspots.indel_null import FEWEST_PATIENTS, Regions, judge_regions
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._hotspots.tables import Calls, listed
+from domain_hotspots._hotspots.tables import Calls
 from domain_hotspots._schemas.indels import INDEL_HOTSPOTS, INDEL_PATIENTS
 from domain_hotspots._stats.arrays import Ints, ranges
 

@@ -12,7 +12,9 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.exposure import Assay
 from domain_hotspots._hotspots.mutations import MutationSet, usable_indels, usable_mutations
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._stats.arrays import distinct_rows, row_numbers
+from domain_hotspots._stats.arrays import distinct_rows, firsts, group_rows, is_one_of, row_numbers
+
+_HYPERMUTATED = 10  # Times the median tumour's density of mutations.
 
 
 @dataclass(frozen=True)
@@ -82,3 +84,19 @@ def name_proteins(mutations: pd.DataFrame, proteome: Proteome) -> pd.Series:
     pairs = pairs.drop_duplicates("protein")
     genes[row_numbers(pairs["protein"], proteome.accessions)] = pairs["symbol"].array
     return genes
+
+
+def describe_tumours(observed: Observed) -> pd.DataFrame:
+    """A row for each cohort and patient. Density is per residue, so panels and exomes compare."""
+    mutations, assays, proteome = observed.rows, observed.assays, observed.proteome
+    tumour = group_rows(mutations[["cohort", "patient"]])
+    table = mutations[["cohort", "patient", "assay"]].take(firsts(tumour))
+    for name, classes in (("mutations", observed.classes), ("silent", ["silent"])):
+        own = tumour[is_one_of(mutations["class"], classes)]
+        table[name] = np.bincount(own, minlength=len(table))
+    residues = {n: proteome.by_protein.lengths[own.proteins].sum() for n, own in assays.items()}
+    density = pd.Series(np.bincount(tumour), table.index) / table["assay"].map(residues)
+    table["hypermutated"] = density > _HYPERMUTATED * density.median()
+    table["proteins_covered"] = table["assay"].map({n: a.proteins.sum() for n, a in assays.items()})
+    table = table.drop(columns="assay").astype({"cohort": "str", "patient": "str"})
+    return table.sort_values(["cohort", "patient"], ignore_index=True)

@@ -1,6 +1,5 @@
 """The calls as tables whose rows make sense alone."""
 
-from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +10,15 @@ from scipy.special import expit
 
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.columns import EVIDENCE, LEAST_P
+from domain_hotspots._hotspots.fields import (
+    Fields,
+    as_array,
+    as_fields,
+    as_frame,
+    as_text,
+    listed,
+    taken,
+)
 from domain_hotspots._hotspots.flags import Flags
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import Null
@@ -31,20 +39,15 @@ from domain_hotspots._schemas.catalogues import (
 )
 from domain_hotspots._stats.arrays import (
     Bools,
-    Fields,
     Floats,
     Ints,
     distinct,
     find,
-    firsts,
-    group_rows,
     is_among,
-    is_one_of,
     paired,
 )
 
 _LEADING = 5
-_HYPERMUTATED = 10  # Times the median tumour's density of mutations.
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ class Calls:
         """The best first. A column's `rank` is its place here."""
         columns, called = self.of_columns, np.flatnonzero(self.of_columns["hotspot"])
         order = np.lexsort([-columns["count"][called], columns["q_value"][called]])
-        return _taken(columns, called[order])
+        return taken(columns, called[order])
 
     @cached_property
     def protein_hotspots(self) -> pd.DataFrame:
@@ -97,7 +100,7 @@ class Calls:
         table = self._described(np.arange(len(self.is_called)))
         table["residue"] = table["residue"].astype(np.int32)
         table |= {"p_value": self._p_values(table), "prior": expit(table["prior_log_odds"])}
-        return _frame(table | {"reasons": self._reasons}, RESIDUES.names)
+        return as_frame(table | {"reasons": self._reasons}, RESIDUES.names)
 
     def name(self, residue: int) -> str:
         """As in "KRAS G12"."""
@@ -126,47 +129,47 @@ class Calls:
             table["atlas_lfdr"] = atlas["lfdr"].reindex(index).to_numpy()
             table["new_to_atlas"] = table["called"] & ~is_called
             names = [*names, *(name for name in ATLAS_COLUMNS.names if name in table)]
-        return _frame(table, names)
+        return as_frame(table, names)
 
     @cached_property
     def hotspots(self) -> pd.DataFrame:
         called, (rank, at) = self.called_columns, self._members
         members = self._described(at)
-        names = members["gene"] + " " + members["ref_aa"] + _text(members["residue"])
+        names = members["gene"] + " " + members["ref_aa"] + as_text(members["residue"])
         owner, rows = self._rows(at, "cohort", "symbol")
-        symbols = _text(rows["symbol"]).fillna(members["gene"].take(owner))
+        symbols = as_text(rows["symbol"]).fillna(members["gene"].take(owner))
         of_genes = distinct(paired(rank[owner], symbols.factorize()[0])) >> 32
         column, member = self._proteome.members_of(called["column"])
         proteins = self._proteome.protein[member]
-        table = called | _fields(self._proteome.name_columns(called["column"]))
+        table = called | as_fields(self._proteome.name_columns(called["column"]))
         table |= {
             "sequenced": self.observed.coverage.sequenced_in_any(
                 column, proteins, len(called["column"])
             ),
             "evidence": pd.Categorical.from_codes(called["evidence"], dtype=EVIDENCE),
-            "flags": _text(called["flags"]),
+            "flags": as_text(called["flags"]),
             "leading_residues": listed(rank[owner], names.take(owner), most=_LEADING).array,
             "genes": np.bincount(of_genes),
             "cohorts": listed(rank[owner], rows["cohort"]).array,
         }
-        return _frame(table, HOTSPOTS.without("two_stage").names)
+        return as_frame(table, HOTSPOTS.without("two_stage").names)
 
     def hotspot_residues(self) -> pd.DataFrame:
         rank, at = self._members
         columns = self._proteome.name_columns(self.called_columns["column"][rank])
-        table = self._described(at) | self._tallies(at) | _fields(columns)
+        table = self._described(at) | self._tallies(at) | as_fields(columns)
         table |= {"p_value": self._p_values(table), "rare": ~table["called"]}
-        return _frame(table, HOTSPOT_RESIDUES.names)
+        return as_frame(table, HOTSPOT_RESIDUES.names)
 
     def hotspot_patients(self) -> pd.DataFrame:
         """A row for each patient at a called residue, or in a called column."""
         at = distinct(np.flatnonzero(self.is_called), self._members[1])
         residues = self._described(at) | self._best_columns(at, only_called=True)
         owner, rows = self._rows(at, "cohort", "patient", "sample")
-        table = _taken(residues, owner) | {
-            name: _text(own).fillna("") for name, own in rows.items()
+        table = taken(residues, owner) | {
+            name: as_text(own).fillna("") for name, own in rows.items()
         }
-        return _frame(table | {"change": self._changes(at)}, HOTSPOT_PATIENTS.names).sort_values(
+        return as_frame(table | {"change": self._changes(at)}, HOTSPOT_PATIENTS.names).sort_values(
             ["gene", *RESIDUE_KEY, "cohort", "patient"], ignore_index=True
         )
 
@@ -209,9 +212,9 @@ class Calls:
     def _described(self, at: Ints) -> Fields:
         """Here and below, `at` are places among the mutated residues."""
         names = self._proteome.name_residues(self.mutations.mutated[at])
-        table, protein = _taken(self.of_residues, at) | _fields(names), self.mutations.protein[at]
+        table, protein = taken(self.of_residues, at) | as_fields(names), self.mutations.protein[at]
         return table | {
-            "flags": _text(table["flags"]),
+            "flags": as_text(table["flags"]),
             "gene": self.observed.genes.array.take(protein),
             "sequenced": self.observed.coverage.sequenced(protein),
             "lfdr": expit(-table["log_odds"]).clip(LEAST_P),
@@ -225,14 +228,14 @@ class Calls:
     def _rows(self, at: Ints, *names: str) -> tuple[Ints, Fields]:
         """Their mutations: for each an index into `at`, and these columns."""
         owner, rows = self.mutations.rows_at(at)
-        return owner, {name: _array(self.mutations.rows[name]).take(rows) for name in names}
+        return owner, {name: as_array(self.mutations.rows[name]).take(rows) for name in names}
 
     def _changes(self, at: Ints) -> Any:
         """That of each of their mutations. An indel has no single new amino acid."""
         owner, rows = self._rows(at, "residue", "alt_aa", "class")
         old = self._proteome.name_residues(self.mutations.mutated[at])["ref_aa"].array.take(owner)
-        new = _text(rows["alt_aa"]).fillna("_" + _text(rows["class"]))
-        return old + _text(rows["residue"]) + new
+        new = as_text(rows["alt_aa"]).fillna("_" + as_text(rows["class"]))
+        return old + as_text(rows["residue"]) + new
 
     def _tallies(self, at: Ints) -> Fields:
         owner, rows = self._rows(at, "cohort")
@@ -249,7 +252,7 @@ class Calls:
         pair[which[best[::-1]]] = best[::-1]
         named = self._proteome.name_columns(column)
         return {
-            "domain": _text(named["domain"]).take(pair, allow_fill=True, fill_value=""),
+            "domain": as_text(named["domain"]).take(pair, allow_fill=True, fill_value=""),
             "position": pd.array(named["position"].to_numpy(), "Int64").take(pair, allow_fill=True),
         }
 
@@ -264,52 +267,3 @@ class Calls:
         number = residue - self._proteome.by_protein.starts[protein]
         order = np.lexsort([number, gene, -self.mutations.counts[at], rank])
         return rank[order], at[order]
-
-
-def _array(cells: pd.Series) -> Any:
-    return cells.to_numpy() if isinstance(cells.dtype, np.dtype) else cells.array
-
-
-def _text(cells: Any) -> Any:
-    return pd.array(cells, "str")
-
-
-def _fields(table: pd.DataFrame) -> Fields:
-    return {name: _array(cells) for name, cells in table.items()}
-
-
-def _taken(table: Fields, rows: Ints) -> Fields:
-    return {name: cells.take(rows) for name, cells in table.items()}
-
-
-def _frame(table: Fields, names: list[str]) -> pd.DataFrame:
-    return pd.DataFrame({name: table[name] for name in names}, copy=False)
-
-
-def describe_tumours(observed: Observed) -> pd.DataFrame:
-    """A row for each cohort and patient. Density is per residue, so panels and exomes compare."""
-    mutations, assays, proteome = observed.rows, observed.assays, observed.proteome
-    tumour = group_rows(mutations[["cohort", "patient"]])
-    table = mutations[["cohort", "patient", "assay"]].take(firsts(tumour))
-    for name, classes in (("mutations", observed.classes), ("silent", ["silent"])):
-        table[name] = np.bincount(
-            tumour[is_one_of(mutations["class"], classes)], minlength=len(table)
-        )
-    residues = {n: proteome.by_protein.lengths[own.proteins].sum() for n, own in assays.items()}
-    density = pd.Series(np.bincount(tumour), table.index) / table["assay"].map(residues)
-    table["hypermutated"] = density > _HYPERMUTATED * density.median()
-    table["proteins_covered"] = table["assay"].map({n: a.proteins.sum() for n, a in assays.items()})
-    table = table.drop(columns="assay").astype({"cohort": "str", "patient": "str"})
-    return table.sort_values(["cohort", "patient"], ignore_index=True)
-
-
-def listed(keys: Any, labels: Any, *, most: int | None = None, counted: bool = True) -> pd.Series:
-    """For each key, in their order, its commonest labels, as in "PAAD 130; READ 41"."""
-    tallies = defaultdict(list)
-    for (key, label), size in Counter(zip(keys.tolist(), labels.tolist(), strict=True)).items():
-        tallies[key].append((-size, label))
-    texts = [
-        "; ".join(f"{label} {-size}" if counted else label for size, label in sorted(own)[:most])
-        for own in tallies.values()
-    ]
-    return pd.Series(texts, np.array(list(tallies), np.int64), "str")

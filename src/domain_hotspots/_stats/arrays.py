@@ -14,8 +14,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
-# A table as arrays, by column. Each step on a frame takes time, and a run may have 300 cohorts.
-Fields = dict[Any, Any]
 
 # Few enough for the intermediate arrays of a formula to stay in the processor's cache.
 _CELLS_AT_ONCE = 20_000
