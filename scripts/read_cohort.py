@@ -1,7 +1,8 @@
 from domain_hotspots._inputs.sheet import Source
 from domain_hotspots._job import job
-from domain_hotspots._mutations.cohorts import Store, read_sources
+from domain_hotspots._mutations.cohorts import read_sources
 from domain_hotspots._mutations.layout import Settings
+from domain_hotspots._mutations.store import Store
 
 with job(snakemake.log[0]):
     read_sources(

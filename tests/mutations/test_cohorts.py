@@ -12,9 +12,10 @@ from domain_hotspots._inputs.folders import mutation_files
 from domain_hotspots._inputs.read_jobs import declared, job_inputs, plan_jobs
 from domain_hotspots._inputs.sheet import Source
 from domain_hotspots._mutations import cohorts
-from domain_hotspots._mutations.cohorts import Store, read_sources, refused_cohorts
+from domain_hotspots._mutations.cohorts import read_sources, refused_cohorts
 from domain_hotspots._mutations.files import read_file
 from domain_hotspots._mutations.layout import Settings
+from domain_hotspots._mutations.store import Store
 
 
 def maf(path, samples, **extra):

@@ -134,9 +134,8 @@ def count_rows(
 def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
     """samples.tsv: a row for each sample with a somatic call."""
     keys = ["cohort", "sample", "patient"]
-    listed = rows.loc[
-        ~is_one_of(rows["fate"], READING_FATES), [*keys, "panel", "patient_from", "file"]
-    ]
+    is_somatic = ~is_one_of(rows["fate"], READING_FATES)
+    listed = rows.loc[is_somatic, [*keys, "panel", "patient_from", "file"]]
     listed = (
         listed.take(firsts(group_rows(listed))).astype("str").sort_values([*keys, "panel", "file"])
     )

@@ -2,14 +2,12 @@
 
 import json
 import logging
-import shutil
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
-from functools import cache, cached_property, reduce
-from hashlib import sha256
+from contextlib import contextmanager
+from dataclasses import asdict
+from functools import cache, reduce
 from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
@@ -21,7 +19,7 @@ import pyarrow.parquet as pq
 from domain_hotspots._errors import UserError, naming
 from domain_hotspots._fates import NO_COHORT, Fate
 from domain_hotspots._inputs.folders import companion_files, mutation_files
-from domain_hotspots._inputs.read_jobs import cohort_parts, is_small, job_inputs
+from domain_hotspots._inputs.read_jobs import cohort_parts, is_small
 from domain_hotspots._inputs.sheet import Source
 from domain_hotspots._io.cells import with_column
 from domain_hotspots._io.files import StrPath, atomic, describe_file
@@ -29,6 +27,7 @@ from domain_hotspots._job import INFERRED
 from domain_hotspots._mutations.files import READ_SCHEMA, ParsedFile, labelled, parse_file
 from domain_hotspots._mutations.layout import Settings
 from domain_hotspots._mutations.selection import Selections
+from domain_hotspots._mutations.store import Notes, Store
 from domain_hotspots._patients.samples import (
     SampleTable,
     assign_patients,
@@ -46,57 +45,6 @@ _PARQUET = {
     "write_statistics": False,
     "use_dictionary": [name for name in READ_ROWS.of_type(TEXT) if name != "change"],
 }
-
-
-@dataclass
-class _Notes:
-    """All that reading finds besides the rows."""
-
-    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
-    refused: dict[str, str] = field(default_factory=dict)
-    """The cohorts of which no file could be read, each with the reason."""
-    messages: list[tuple[int, str]] = field(default_factory=list)
-    """The warnings and inferences, each with its level."""
-
-
-@dataclass(frozen=True)
-class Store:
-    """Where batches' tables are kept, so that a batch can rerun without parsing every cohort."""
-
-    folder: StrPath
-    code: str
-    """A digest of the code that reads."""
-
-    def key(self, sources: Sequence[Source], settings: Settings) -> str:
-        files = [describe_file(file) for file in job_inputs(sources)]
-        made_from = [[asdict(source) for source in sources], files, asdict(settings), self.code]
-        return sha256(json.dumps(made_from).encode()).hexdigest()
-
-    def find(self, key: str) -> tuple[list[pa.Table], _Notes] | None:
-        """The row groups and the notes of a cohort. A damaged table holds none."""
-        with suppress(OSError, pa.ArrowInvalid, KeyError):
-            table = pq.ParquetFile(self._holders[key])
-            groups, notes = _stored_in(table)[key]
-            return [table.read_row_group(number) for number in groups], _Notes(**notes)
-        return None
-
-    def keep(self, table: StrPath, parts: Iterable[str]) -> None:
-        for name in parts:  # Release 88e6c6c kept a file for each.
-            Path(self.folder, name).unlink(missing_ok=True)
-        with atomic(Path(self.folder, Path(table).name)) as scratch:
-            shutil.copyfile(table, scratch)
-
-    @cached_property
-    def _holders(self) -> dict[str, Path]:
-        holders: dict[str, Path] = {}
-        for path in Path(self.folder).glob("*.parquet"):
-            with suppress(OSError, pa.ArrowInvalid, KeyError):
-                holders |= dict.fromkeys(_stored_in(pq.ParquetFile(path)), path)
-        return holders
-
-
-def _stored_in(table: pq.ParquetFile) -> dict[str, Any]:
-    return json.loads(table.metadata.metadata[b"stored"])
 
 
 def read_sources(
@@ -121,14 +69,13 @@ def read_sources(
             groups += 1
 
         for own in cohort_parts(sources).values():
-            key, first = store.key(own, settings) if store and is_small(own) else "", groups
-            if store and key and (found := store.find(key)):
-                logger.info("%s: is unchanged, and is not parsed again.", own[0].source)
-                notes = _repeat(*found, write)
+            if store and is_small(own):
+                key, first = store.key(own, settings), groups
+                found = store.find(key)
+                notes = _repeat(own, *found, write) if found else _parse(own, settings, write)
+                stored[key] = list(range(first, groups)), asdict(notes)
             else:
                 notes = _parse(own, settings, write)
-            if key:
-                stored[key] = list(range(first, groups)), asdict(notes)
             inputs |= notes.inputs
             refused |= notes.refused
         if is_whole_run and refused.keys() == {source.cohort for source in sources}:
@@ -162,7 +109,7 @@ def _parse(
     settings: Settings,
     take: Callable[[pa.Table], object],
     details: bool = True,
-) -> _Notes:
+) -> Notes:
     reader = _Reader(sources, settings)
     with _said_once(details) as reader.notes.messages:
         for group in _row_groups(reader.tables()):
@@ -170,7 +117,13 @@ def _parse(
     return reader.notes
 
 
-def _repeat(groups: list[pa.Table], notes: _Notes, take: Callable[[pa.Table], object]) -> _Notes:
+def _repeat(
+    sources: Sequence[Source],
+    groups: list[pa.Table],
+    notes: Notes,
+    take: Callable[[pa.Table], object],
+) -> Notes:
+    logger.info("%s: is unchanged, and is not parsed again.", sources[0].source)
     for level, message in notes.messages:
         logger.log(level, "%s", message)
     for group in groups:
@@ -185,7 +138,7 @@ class _Reader:
         self._selections = Selections()
         self._sample_table = cache(self._read_sample_table)
         self._companions: dict[Path, list[Path]] = {}
-        self.notes = _Notes()
+        self.notes = Notes()
 
     def tables(self) -> Iterator[pa.Table]:
         refusals: defaultdict[str, list[str]] = defaultdict(list)
