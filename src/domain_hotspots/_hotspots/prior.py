@@ -24,6 +24,7 @@ IMAGINED_HOTSPOTS = 0.2
 # Rows that agree to these steps are fitted as one.
 _FEATURE_STEP, _RATIO_STEP = 0.02, 0.02
 _CERTAIN = 40  # Beyond this log ratio, a posterior is 0 or 1 in any case.
+_ROWS_AT_ONCE = 2048  # So few can be turned within the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,9 @@ def fit_prior(
 
 def kinds_of_rows(features: Floats, log_ratio: Floats) -> Ints:
     """A number that rows share if they are all but equal."""
-    keys = [np.rint(log_ratio.clip(-_CERTAIN, _CERTAIN) / _RATIO_STEP)]
-    keys += [np.rint(column / _FEATURE_STEP) for column in features.T if column.any()]
-    return group(*keys, about=len(log_ratio) // 8 + 1)
+    keys = np.empty(features.shape[::-1], np.int32)
+    for start in range(0, len(features), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        keys[:, rows] = np.rint(features[rows] / _FEATURE_STEP).T
+    ratios = np.rint(log_ratio.clip(-_CERTAIN, _CERTAIN) / _RATIO_STEP)
+    return group(ratios, *keys[keys.any(axis=1)], about=len(ratios) // 8 + 1)

@@ -80,7 +80,12 @@ class FlatReference:
     @cached_property
     def letters(self) -> NDArray[np.uint8]:
         """The amino acid of each residue, in ASCII."""
-        return np.frombuffer("".join(self.proteins["sequence"].tolist()).encode("ascii"), np.uint8)
+
+        def build() -> Arrays:
+            text = "".join(self.proteins["sequence"].tolist())
+            return [np.frombuffer(text.encode("ascii"), np.uint8)]
+
+        return self.stored("letters", build)[0]
 
     @cached_property
     def protein(self) -> NDArray[np.int32]:

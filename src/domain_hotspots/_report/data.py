@@ -38,8 +38,9 @@ def describe_run(
         "spans": partial(describe_spans, run),
         "histograms": partial(describe_histograms, run, {*run.hotspots["domain"], *domains}),
     }
+    _ = run.proteome  # What both sides need is made before they part.
     with begin_on(cores, call, list(parts.values())) as finish:
-        _ = run.mutated  # Both sides need it, so it is made before they part.
+        _ = run.mutated
         with begin_on(cores, describe_sites, [run]) as finish_sites:
             genes, calls = describe_genes(run), describe_calls(run, known)
             [sites] = finish_sites()
