@@ -31,7 +31,7 @@ _BUSY = 5
 _BOUNDS = np.array([(0.25, 10), (1e-6, 0.6), (1e-4, 20)])
 _HIGH_THETA = 0.1
 _STEP = 1e-4  # Of the differences. SciPy's own is lost in the rounding of a million zeros.
-_STEPS = _STEP * np.eye(4, 3, -1)
+_STEPS = _STEP * np.eye(4, 3, -1)  # No step, and then one along each parameter.
 _SEARCH = {"x_scale": "jac", "ftol": 1e-9, "max_nfev": 100}
 # The standard deviations of normal priors on their logarithms, which matter in small cohorts only.
 _PRIOR_SD = np.array([1.0, 1.5, 1.0])
