@@ -65,7 +65,7 @@ class Background:
         protein = np.searchsorted(running, marks) - 1
         along = (marks - running[protein]) / self.total[protein] * proteins.lengths[protein]
         within = np.minimum(along.astype(np.int64), proteins.lengths[protein] - 1)
-        expected = self.rate[protein] * self.mutability.at(proteins.starts[protein] + within)
+        expected = self.expected(proteins.starts[protein] + within)
         weight = proteins.lengths[protein] / self.total[protein]
         return expected, weight * running[-1] / (weight @ expected)
 

@@ -43,11 +43,12 @@ def warn_of_absorbed(calls: Calls) -> None:
     if null.phi <= FALLBACK.phi and null.theta <= FALLBACK.theta:
         return
     background = mutations.background(calls.background.mutability, FALLBACK)
-    missed = calls.residues[~calls.is_called & (mutations.counts >= FEWEST_PATIENTS)]
-    missed = missed[missed["flags"] == ""]
+    is_missed = ~calls.is_called & (mutations.counts >= FEWEST_PATIENTS)
+    is_missed &= calls.of_residues["flags"] == ""
+    missed = pd.Series(mutations.counts[is_missed], mutations.mutated[is_missed])
     tests = background.proteome.by_protein.lengths[background.rate > 0].sum()
-    log_p = FALLBACK.log_p(missed["count"].to_numpy(), background.expected(missed.index.to_numpy()))
-    plain = missed["count"][log_p < np.log(_PLAIN / max(tests, 1))]
+    log_p = FALLBACK.log_p(missed.to_numpy(), background.expected(missed.index.to_numpy()))
+    plain = missed[log_p < np.log(_PLAIN / max(tests, 1))]
     if len(plain):
         names = [
             f"{calls.name(index)} ({count} patients)" for index, count in plain.nlargest(3).items()

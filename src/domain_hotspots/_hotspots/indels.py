@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._hotspots.columns import LEAST_P
-from domain_hotspots._hotspots.fields import listed
+from domain_hotspots._hotspots.fields import as_text, listed
 from domain_hotspots._hotspots.flags import NOISY, Finding, Flags, Inspected
 from domain_hotspots._hotspots.indel_null import FEWEST_PATIENTS, Regions, judge_regions
 from domain_hotspots._hotspots.proteome import Proteome
@@ -36,7 +36,7 @@ def call_indels(calls: Calls, fdr: float) -> IndelTables:
         hotspots = np.setdiff1d(hotspots, observed.indels["first"])
     flags = _flag(regions, hotspots, calls)
     names = flags.names()
-    judged = judge_regions(regions, hotspots, names != "", fdr).assign(flags=pd.array(names, "str"))
+    judged = judge_regions(regions, hotspots, names != "", fdr).assign(flags=as_text(names))
     called = judged[judged["q_value"] <= fdr].sort_values("lfdr", kind="stable")
     return _tables(called, regions, flags, calls)
 
@@ -104,7 +104,7 @@ def _tables(called: pd.DataFrame, regions: Regions, flags: Flags, calls: Calls) 
         lfdr=called["lfdr"].clip(LEAST_P),
         changes=listed(rows["region"], rows["change"]),
         cohorts=listed(rows["region"], rows["cohort"]),
-        flag_evidence=pd.array(evidence, "str"),
+        flag_evidence=as_text(evidence),
     )
     table = table.join(_domains(called, region_names(table), proteome))
     table = table.fillna(dict.fromkeys(INDEL_HOTSPOTS.of_type("string"), ""))

@@ -20,12 +20,11 @@ from domain_hotspots._io.parquet import read_frame
 from domain_hotspots._stats.arrays import (
     Bools,
     Ints,
-    Ragged,
+    cells_in,
     codes,
     find,
     is_one_of,
     paired,
-    ranges,
     repeats,
     tally,
 )
@@ -110,8 +109,7 @@ class MutationSet:
 
     def rows_at(self, places: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into these places in `mutated`, and a row that lies there."""
-        owner = np.arange(len(places)).repeat(self.counts[places])
-        return owner, self._in_order[ranges(self._starts[places], self.counts[places])]
+        return cells_in(*self._by_residue, places)
 
     def shared_patients(self, first: Ints, second: Ints) -> Ints:
         """For each pair of places in `mutated`, the patients who have both mutated."""
@@ -124,12 +122,10 @@ class MutationSet:
         return np.sort(paired(self.which, codes(self.rows["patient"])))
 
     @cached_property
-    def _in_order(self) -> Ints:
-        return np.sort(paired(self.which, np.arange(len(self.which)))).astype(np.int32)
-
-    @cached_property
-    def _starts(self) -> Ints:
-        return Ragged(self.counts).starts
+    def _by_residue(self) -> tuple[Ints, Ints]:
+        """Where each residue's rows begin, and the rows in that order."""
+        rows = np.sort(paired(self.which, np.arange(len(self.which)))).astype(np.int32)
+        return np.append(0, self.counts.cumsum()), rows
 
 
 def _caps(protein: Ints, counts: Ints, lengths: Ints) -> Ints:

@@ -168,10 +168,8 @@ class Pass:
 
     def influence(self, residues: Ints, places: Ints) -> Influence:
         """`places` are those of `residues` among the mutated ones, or -1."""
-        sources, strength = (
-            self.fit.mutations.mutated[self.sources],
-            partial(self._strength, places),
-        )
+        sources = self.fit.mutations.mutated[self.sources]
+        strength = partial(self._strength, places)
         return Influence(residues, sources, strength, self.borrowing.homologues)
 
     def features(self, influence: Influence, is_mutated: Bools | bool) -> Floats:

@@ -122,7 +122,7 @@ class Calls:
         ]
         table |= self._tallies(at) | self._best_columns(at, only_called=False)
         table["also_numbered"] = numbers.reindex(range(len(at)), fill_value="").array
-        table |= {"reasons": self._reasons.take(at), "flag_evidence": pd.array(evidence, "str")}
+        table |= {"reasons": self._reasons.take(at), "flag_evidence": as_text(evidence)}
         if (atlas := self.ranking.last.borrowing.atlas) is not None:
             is_called = atlas["called"].reindex(index, fill_value=False).to_numpy()
             table["atlas_count"] = atlas["count"].reindex(index, fill_value=0).to_numpy()
@@ -134,7 +134,7 @@ class Calls:
     @cached_property
     def hotspots(self) -> pd.DataFrame:
         called, (rank, at) = self.called_columns, self._members
-        members = self._described(at)
+        members = self._named(at)
         names = members["gene"] + " " + members["ref_aa"] + as_text(members["residue"])
         owner, rows = self._rows(at, "cohort", "symbol")
         symbols = as_text(rows["symbol"]).fillna(members["gene"].take(owner))
@@ -186,7 +186,7 @@ class Calls:
     def _reasons(self) -> Any:
         """Of each mutated residue, if it is likely."""
         reasons = give_reasons(self.ranking, np.flatnonzero(self._is_likely), self._gene)
-        return pd.array(["", *reasons], "str").take(self._is_likely.cumsum() * self._is_likely)
+        return as_text(["", *reasons]).take(self._is_likely.cumsum() * self._is_likely)
 
     @cached_property
     def _support(self) -> "pd.Categorical[Any]":
@@ -209,14 +209,16 @@ class Calls:
     def _gene(self, residue: int) -> str:
         return self.observed.genes.array[self._proteome.protein[residue]]
 
-    def _described(self, at: Ints) -> Fields:
+    def _named(self, at: Ints) -> Fields:
         """Here and below, `at` are places among the mutated residues."""
-        names = self._proteome.name_residues(self.mutations.mutated[at])
-        table, protein = taken(self.of_residues, at) | as_fields(names), self.mutations.protein[at]
+        names = as_fields(self._proteome.name_residues(self.mutations.mutated[at]))
+        return names | {"gene": self.observed.genes.array.take(self.mutations.protein[at])}
+
+    def _described(self, at: Ints) -> Fields:
+        table = taken(self.of_residues, at) | self._named(at)
         return table | {
             "flags": as_text(table["flags"]),
-            "gene": self.observed.genes.array.take(protein),
-            "sequenced": self.observed.coverage.sequenced(protein),
+            "sequenced": self.observed.coverage.sequenced(self.mutations.protein[at]),
             "lfdr": expit(-table["log_odds"]).clip(LEAST_P),
             "q_value": table["q_value"].clip(LEAST_P),
             "support": self._support.take(at),

@@ -21,9 +21,9 @@ from domain_hotspots._stats.arrays import (
     Bools,
     Ints,
     Ragged,
+    cells_in,
     distinct,
     find,
-    ranges,
     row_numbers,
     tally,
 )
@@ -110,7 +110,7 @@ class FlatReference:
 
     def columns_of(self, residues: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `residues` and a column that it fills. Domains may nest."""
-        return _pairs(self.links[2], self.links[3], residues)
+        return cells_in(self.links[2], self.links[3], residues)
 
     def count_columns(self, residues: Ints, counts: Ints) -> tuple[Ints, Ints]:
         """The columns that these residues fill, in order, and the sum of their `counts` in each."""
@@ -120,7 +120,7 @@ class FlatReference:
 
     def members_of(self, columns: Ints) -> tuple[Ints, Ints]:
         """Each pair of an index into `columns` and a residue that fills it."""
-        return _pairs(self.links[0], self.links[1], columns)
+        return cells_in(self.links[0], self.links[1], columns)
 
     @cached_property
     def members(self) -> "csr_array":
@@ -194,9 +194,3 @@ class FlatReference:
         columns = members.tocsc()
         inserted = distinct(residue[~fills].astype(np.int64))
         return members.indptr, members.indices, columns.indptr, columns.indices, inserted
-
-
-def _pairs(starts: Ints, values: Ints, rows: Ints) -> tuple[Ints, Ints]:
-    first = starts[:-1][rows].astype(np.int64)
-    sizes = starts[1:][rows] - first
-    return np.arange(len(rows)).repeat(sizes), values[ranges(first, sizes)].astype(np.int64)

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from domain_hotspots._results.results import Results
+if TYPE_CHECKING:
+    from domain_hotspots._report.run import Run
 
 # Messages cut a long name short at this length.
 _SHOWN = 40
@@ -35,12 +35,12 @@ class Mask:
         return self.hidden.setdefault(match[0], f"[id {len(self.hidden) + 1}]")
 
 
-def private_names(run: Results, rows: pd.DataFrame) -> set[str]:
+def private_names(run: "Run") -> set[str]:
     """Every id, and the names of files and cohorts that stand for a single person."""
     samples = run.samples
     ids = {*samples["sample"].tolist(), *samples["patient"].tolist()}
     for name in ("sample", "patient", "normal_sample"):
-        ids.update(rows[name].cat.categories.tolist())
+        ids.update(run.rows[name].cat.categories.tolist())
     # Patients of different cohorts who share an id are known as COHORT:ID.
     ids |= {name.partition(":")[2] for name in ids}
 
@@ -51,7 +51,6 @@ def private_names(run: Results, rows: pd.DataFrame) -> set[str]:
         for entry in run.provenance["inputs"]
         if entry["role"] == "mutations" and entry.get("dialect") != "samples"
     } - set(patients.index[patients > 1])
-    sizes = samples.groupby("cohort")["patient"].nunique()
-    sizes = sizes.reindex(run.fates["cohort"].unique(), fill_value=0)
+    sizes = samples.groupby("cohort")["patient"].nunique().reindex(run.cohorts, fill_value=0)
     named_by_file = {name for name in sizes.index[sizes < 2] if any(name in p for p in paths)}
     return ids | paths | {PurePath(path).name for path in paths} | named_by_file

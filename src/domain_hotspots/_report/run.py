@@ -115,7 +115,7 @@ class Run(Results):
 
     @cached_property
     def mask(self) -> Mask:
-        return Mask(private_names(self, self.rows))
+        return Mask(private_names(self))
 
     @cached_property
     def positions(self) -> pd.DataFrame:  # type: ignore[override]

@@ -25,7 +25,7 @@ from domain_hotspots._results.builds import settle_builds
 from domain_hotspots._schemas.catalogues import ATLAS_COLUMNS
 from domain_hotspots._schemas.fields import TEXT
 from domain_hotspots._schemas.mutations import MUTATIONS
-from domain_hotspots._stats.arrays import Ints
+from domain_hotspots._stats.arrays import Ints, is_one_of
 
 if TYPE_CHECKING:
     from domain_hotspots._reference.genome import Assembly
@@ -125,7 +125,7 @@ def find_loci(
     spans = spans[[*_KEY, "called"]].drop_duplicates(_KEY, ignore_index=True)
     rows = rows.reindex(columns=_COLUMNS)
     rows = rows[rows["protein"].isin(spans["protein"]) & rows["residue"].notna()]
-    rows = rows[rows["fate"].isna() | rows["fate"].isin(USABLE_FATES)].reset_index(drop=True)
+    rows = rows[is_one_of(rows["fate"], [*USABLE_FATES, None])].reset_index(drop=True)
     rows["span"] = _span_of(rows, spans, classes)
     sequences = proteins.set_index("protein")["sequence"]
     try:

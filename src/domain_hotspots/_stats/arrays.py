@@ -140,17 +140,15 @@ def integers(column: pd.Series) -> Ints:
 
 def convert(column: pd.Series, function: Callable[[str], int], missing: int) -> Ints:
     """Apply `function` once to each category, and return its result for each row."""
-    results = [*map(function, column.cat.categories.tolist()), missing]
-    return np.array(results, np.int32).take(codes(column))
+    coded = _categorical(column)
+    results = [*map(function, coded.categories.tolist()), missing]
+    return np.array(results, np.int32).take(coded.codes)
 
 
 def is_one_of(column: pd.Series, values: Iterable[object]) -> Bools:
-    """`Series.isin` for text, in a sixth of the time. None stands for a missing value."""
-    coded = _categorical(column)
+    """`Series.isin` for text, in a fraction of the time. None stands for a missing value."""
     wanted = set(values)
-    return np.array([name in wanted for name in (*coded.categories.tolist(), None)]).take(
-        coded.codes
-    )
+    return convert(column, wanted.__contains__, None in wanted) > 0
 
 
 def recode(column: pd.Series, fold: Callable[[str], str]) -> Ints:
@@ -245,6 +243,13 @@ def total(groups: Ints, values: Any) -> Floats:
 def ranges(starts: Ints, sizes: Ints) -> Ints:
     """`arange(start, start + size)` for each pair, end to end."""
     return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
+def cells_in(bounds: Ints, values: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """Each pair of an index into `rows` and one of that row's `values`, which `bounds` divide."""
+    first = bounds[:-1][rows].astype(np.int64)
+    sizes = bounds[1:][rows] - first
+    return np.arange(len(rows)).repeat(sizes), values[ranges(first, sizes)].astype(np.int64)
 
 
 def overwrite(column: pd.Series, rows: Ints, values: Any) -> pd.Series:

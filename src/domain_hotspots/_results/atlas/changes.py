@@ -6,6 +6,7 @@ import pyarrow.parquet as pq
 from domain_hotspots._fates import USABLE_FATES
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.parquet import read_where
+from domain_hotspots._stats.arrays import is_one_of
 
 CHANGE = ["protein", "residue", "residue_end", "gene", "ref_aa", "class", "change"]
 
@@ -33,7 +34,7 @@ def as_changes(rows: pd.DataFrame) -> pd.DataFrame:
     """What tells patients apart, from a user's table of placed mutations with any other columns."""
     text = ["cohort", "patient", "protein", "class", "alt_aa", "reference_change", "fate"]
     rows = rows.reindex(columns=[*text, "residue"]).astype(dict.fromkeys(text, "str"))
-    rows = rows[rows["residue"].notna() & (rows["fate"].isna() | rows["fate"].isin(USABLE_FATES))]
+    rows = rows[rows["residue"].notna() & is_one_of(rows["fate"], [*USABLE_FATES, None])]
     return rows.assign(change=spell(rows)).fillna({"cohort": "the mutations"})
 
 
