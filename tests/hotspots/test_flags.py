@@ -6,7 +6,7 @@ import pytest
 from support.proteomes import GENES, LENGTH, index, mutations, toy_proteome
 
 from domain_hotspots import call_hotspots
-from domain_hotspots._hotspots.flags import Flags, Inspected, Standard, checkable_flags
+from domain_hotspots._hotspots.flags import Flags, Inspected, Standard, checkable_flags, name_flags
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.steps import fit
@@ -45,7 +45,9 @@ def inspect(*parts, proteome=PROTEOME, of_silent=False):
 
 def flags(*parts, **settings):
     flags = inspect(*parts, **settings)
-    return dict(zip(flags.inspected.mutations.mutated, flags.names(), strict=True)).get(HOT, "")
+    return dict(zip(flags.inspected.mutations.mutated, name_flags(flags.marks()), strict=True)).get(
+        HOT, ""
+    )
 
 
 def silent_at(residues, patients):

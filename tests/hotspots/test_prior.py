@@ -135,3 +135,12 @@ def test_an_atlas_makes_a_call_of_two_patients_and_never_of_one():
     unsuited = ranked(*own, atlas=atlas.assign(protein=[f"G0{n}" for n in range(10, 26)]))
     assert unsuited.fits["weight_atlas_own"][0] == 0
     assert unsuited.protein_hotspots["gene"].equals(alone.protein_hotspots["gene"])
+
+
+@pytest.mark.parametrize(("flags", "support"), [("", "homologue"), ("in_normal", "none")])
+def test_a_call_of_the_atlas_supports_its_homologue_unless_it_is_flagged(flags, support):
+    atlas = mutations([index(0, 200)])[["protein", "residue"]].assign(
+        count=25, lfdr=0.0, flags=pd.Categorical([flags]), called=True
+    )
+    found = ranked(by_patients(index(30, 150), [40]), atlas=atlas)
+    assert row(found.residues, 30, 150)["support"] == support

@@ -150,11 +150,12 @@ class _RatePrior:
 
     def posterior_mean(self, observed: Floats, flat: Floats) -> Floats:
         """(observed + shape) / (flat + shape / mean), for each prior by its posterior chance."""
-        means, evidence = [], []
+        means, evidence, hit = [], [], np.flatnonzero(observed)
         for shape, mean in ((self.shape, self.mean), (_OUTLIER_SHAPE, _OUTLIER_MEAN * self.mean)):
             after = shape / mean + flat
             means.append((observed + shape) / after)
-            ways = gammaln(observed + shape) - gammaln(shape)
+            ways = np.zeros(len(observed))
+            ways[hit] = gammaln(observed[hit] + shape) - gammaln(shape)
             evidence.append(
                 ways + shape * np.log(shape / mean) - (observed + shape) * np.log(after)
             )

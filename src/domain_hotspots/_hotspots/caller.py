@@ -1,9 +1,11 @@
 """The whole method, from mapped mutations to the catalogues."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from operator import call
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +26,7 @@ from domain_hotspots._hotspots.distortions import (
     warn_of_germline,
     warn_of_idle_fdr,
 )
+from domain_hotspots._hotspots.indels import call_indels
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
@@ -96,10 +99,14 @@ def call_observed(
         cohort = run.within(observed.within(name), models[name])
         return Summary.of(cohort.call_within(calls, borrowing, fdr), fdr)
 
-    with begin_on(cores, call_cohort, names) as cohorts_called:
+    tasks: list[Callable[[], Any]] = [partial(call_indels, calls, fdr)]
+    tasks += [partial(call_cohort, name) for name in names]
+    with begin_on(cores, call, tasks) as finish:
         control = run.call_silent(borrowing, fdr)
         found = gather_tables(calls, control, fdr)
-        cohorts = dict(sorted(zip(names, cohorts_called(), strict=True)))
+        indels, *summaries = finish()
+    found = replace(found, **indels._asdict())
+    cohorts = dict(sorted(zip(names, summaries, strict=True)))
     cohorts = cohorts or dict.fromkeys(observed.cohorts, Summary.of(calls, fdr))
     _report(calls, control, cohorts, fdr)
     return with_cohorts(found, cohorts), position_tests(calls, control)

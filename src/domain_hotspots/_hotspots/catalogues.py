@@ -9,7 +9,6 @@ import pandas as pd
 
 from domain_hotspots._hotspots.columns import every_column
 from domain_hotspots._hotspots.flags import checkable_flags
-from domain_hotspots._hotspots.indels import call_indels
 from domain_hotspots._hotspots.mutability import MODELS
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.observed import describe_tumours
@@ -70,7 +69,7 @@ class Summary:
 
 
 def gather_tables(calls: Calls, control: Calls, fdr: float) -> Hotspots:
-    """Those of the whole run, but for `positions`. `with_cohorts` adds each cohort's."""
+    """The whole run's, but for `positions` and the indels. `with_cohorts` adds each cohort's."""
     fits = [
         {"mutation_set": name, "cohort": "", **_describe_fit(own, fdr)}
         for name, own in (("counted", calls), ("silent", control))
@@ -90,7 +89,6 @@ def gather_tables(calls: Calls, control: Calls, fdr: float) -> Hotspots:
         fits=pd.DataFrame(fits).assign(flags_checked=checked),
         residues=calls.every_residue(),
         candidates=calls.candidates(),
-        **call_indels(calls, fdr)._asdict(),
     )
 
 

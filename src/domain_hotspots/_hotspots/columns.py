@@ -17,7 +17,6 @@ import pandas as pd
 
 from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.fields import Fields
-from domain_hotspots._hotspots.flags import join_flags
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, sums, tally
@@ -81,7 +80,7 @@ def call_columns(
     count, expected, q_member, called, flags = (
         residues[name][member] for name in ("count", "expected", "q_value", "called", "flags")
     )
-    flagged, whole = flags != "", columns.log_p(null)
+    flagged, whole = flags > 0, columns.log_p(null)
 
     def log_p_without(gone: Bools) -> Floats:
         """Each column's without the members `gone`, if two or more others are mutated."""
@@ -105,9 +104,8 @@ def call_columns(
     is_clean = supports.copy()
     is_clean[at[called & ~flagged]] = True
     is_blamed = flagged & (called | by_rest[at]) & ~is_clean[at]
-    blame = np.full(len(index), "", object)
-    for place, own in zip(at[is_blamed], flags[is_blamed], strict=True):
-        blame[place] = join_flags([blame[place], own])
+    blame = np.zeros(len(index), flags.dtype)
+    np.bitwise_or.at(blame, at[is_blamed], flags[is_blamed])
     return {
         "column": index,
         "count": columns.count,

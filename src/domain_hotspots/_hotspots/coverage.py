@@ -30,10 +30,9 @@ class Coverage:
     def of(cls, rows: pd.DataFrame, assays: dict[int, Assay], proteome: Proteome) -> "Coverage":
         """`rows` are all the run's, since a patient with no usable mutation was sequenced too."""
         keys = ["cohort", "patient", "panel"]
-        patients = rows[[name for name in keys if name in rows]]
-        if "fate" in rows:
-            patients = patients[~is_one_of(rows["fate"], READING_FATES)]
-        patients = distinct_rows(patients).reindex(columns=keys).astype("str")
+        patients = distinct_rows(rows.filter([*keys, "fate"])).reindex(columns=[*keys, "fate"])
+        patients = patients.loc[~is_one_of(patients["fate"], READING_FATES), keys]
+        patients = patients.drop_duplicates().astype("str")
         patients = patients.fillna({"cohort": UNNAMED_COHORT, "panel": ""}).dropna()
         found = {(assay.cohort, assay.panel): assay.proteins for assay in assays.values()}
         patients = patients[patients["cohort"].isin([cohort for cohort, _ in found])]

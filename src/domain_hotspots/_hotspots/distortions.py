@@ -44,7 +44,7 @@ def warn_of_absorbed(calls: Calls) -> None:
         return
     background = mutations.background(calls.background.mutability, FALLBACK)
     is_missed = ~calls.is_called & (mutations.counts >= FEWEST_PATIENTS)
-    is_missed &= calls.of_residues["flags"] == ""
+    is_missed &= calls.of_residues["flags"] == 0
     missed = pd.Series(mutations.counts[is_missed], mutations.mutated[is_missed])
     tests = background.proteome.by_protein.lengths[background.rate > 0].sum()
     log_p = FALLBACK.log_p(missed.to_numpy(), background.expected(missed.index.to_numpy()))

@@ -9,7 +9,7 @@ from domain_hotspots._errors import UserError
 from domain_hotspots._hotspots.proteome import Contexts, Proteome
 from domain_hotspots._mapping.inferred_panels import crowd_into_few, inferred_name
 from domain_hotspots._patients.names import EXOME
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, codes, distinct
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, codes, distinct, firsts, paired
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,13 @@ def find_assays(mutations: pd.DataFrame, proteome: Proteome) -> tuple[Ints, dict
     span = np.int32(len(panels.cat.categories) + 1)  # The rows with no panel come last.
     kind = codes(cohorts) * span + codes(panels) % span
     number = (np.cumsum(np.bincount(kind) > 0, dtype=np.int32) - 1)[kind]
-    residues = mutations["residue_index"].to_numpy()
-    assays, listed = {}, set(proteome.panels["panel"].unique())
-    for n, rows in enumerate(pd.Series(number).groupby(number).indices.values()):
-        cohort, panel = (mutations[name].iloc[rows[0]] for name in ("cohort", "panel"))
-        mutated = distinct(residues[rows])
+    pairs = distinct(paired(number, mutations["residue_index"]))
+    bounds = np.searchsorted(pairs, np.arange(number.max(initial=-1) + 2, dtype=np.int64) << 32)
+    assays: dict[int, Assay] = {}
+    listed = set(proteome.panels["panel"].unique())
+    named = mutations[["cohort", "panel"]].take(firsts(number)).to_numpy()
+    for n, (cohort, panel) in enumerate(named):
+        mutated = pairs[bounds[n] : bounds[n + 1]].astype(np.int32)
         hit = np.bincount(proteome.protein[mutated], minlength=len(proteome.proteins)) > 0
         if pd.notna(panel):
             # A mutation proves that its gene was sequenced.

@@ -7,13 +7,14 @@ on Firehose, which has many artefacts, and checked on MC3, which has few.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import bdtrc
 
+from domain_hotspots._hotspots.fields import as_text
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.repeats import is_repetitive
@@ -46,8 +47,8 @@ _NOISY_SHARE, _NOISY_MUTATIONS = 0.004, 25
 _EXPLAINING_RESIDUES, _EXPLAINING_RATE = 3, 1 / 3
 _NEARBY = 20  # Residues.
 
-Names = NDArray[np.object_]
-"""For each residue its flags, joined by semicolons."""
+Marks = NDArray[np.uint16]
+"""For each residue the sum of its flags' `BITS`, which is 0 if it has none."""
 
 
 @dataclass(frozen=True)
@@ -272,7 +273,10 @@ FLAGS = {
         "Mostly one change, which only one of its cohorts' centres reports", _one_centre, "center"
     ),
 }
-
+BITS = {name: np.uint16(1 << place) for place, name in enumerate(FLAGS)}
+_NAMES = as_text(
+    [";".join(name for name in FLAGS if marks & BITS[name]) for marks in range(1 << len(FLAGS))]
+)
 
 NOISY = "noisy_cohort"
 # These need no recurrence, and so can mark a single mutation.
@@ -290,13 +294,15 @@ class Flags:
         names = [name for name in names if len(inspected.residues) and FLAGS[name].needs in present]
         return cls(inspected, {name: FLAGS[name].test(inspected) for name in names})
 
-    def names(self) -> Names:
+    def marks(self) -> Marks:
         """Of every mutated residue. One that was not inspected has none."""
-        flags = np.full(len(self.inspected.chosen), "", object)
+        marks, places = (
+            np.zeros(len(self.inspected.chosen), np.uint16),
+            np.flatnonzero(self.inspected.chosen),
+        )
         for name, finding in self.findings.items():
-            raised = np.flatnonzero(self.inspected.chosen)[finding.raised]
-            flags[raised] = [f"{own};{name}" if own else name for own in flags[raised]]
-        return flags
+            marks[places[finding.raised]] |= BITS[name]
+        return marks
 
     def evidence(self, residue: int, flags: str) -> str:
         """These flags of one residue, each with its numbers."""
@@ -330,6 +336,6 @@ def checkable_flags(mutations: MutationSet, silent: MutationSet) -> list[str]:
     return [name for name, flag in FLAGS.items() if flag.needs in present]
 
 
-def join_flags(flags: Iterable[str]) -> str:
-    raised = set(";".join(flags).split(";"))
-    return ";".join(name for name in FLAGS if name in raised)
+def name_flags(marks: Marks) -> Any:
+    """Each one's flags, joined by semicolons."""
+    return _NAMES.take(marks)

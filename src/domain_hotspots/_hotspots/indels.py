@@ -8,7 +8,7 @@ import pandas as pd
 
 from domain_hotspots._hotspots.columns import LEAST_P
 from domain_hotspots._hotspots.fields import as_text, listed
-from domain_hotspots._hotspots.flags import NOISY, Finding, Flags, Inspected
+from domain_hotspots._hotspots.flags import NOISY, Finding, Flags, Inspected, name_flags
 from domain_hotspots._hotspots.indel_null import FEWEST_PATIENTS, Regions, judge_regions
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.tables import Calls
@@ -35,8 +35,8 @@ def call_indels(calls: Calls, fdr: float) -> IndelTables:
     if "inframe" in observed.classes:  # No indel may speak for itself.
         hotspots = np.setdiff1d(hotspots, observed.indels["first"])
     flags = _flag(regions, hotspots, calls)
-    names = flags.names()
-    judged = judge_regions(regions, hotspots, names != "", fdr).assign(flags=as_text(names))
+    marks = flags.marks()
+    judged = judge_regions(regions, hotspots, marks > 0, fdr).assign(flags=name_flags(marks))
     called = judged[judged["q_value"] <= fdr].sort_values("lfdr", kind="stable")
     return _tables(called, regions, flags, calls)
 

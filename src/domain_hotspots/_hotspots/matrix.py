@@ -37,11 +37,10 @@ def list_spans(residues: pd.DataFrame, regions: pd.DataFrame | None) -> pd.DataF
 
 def as_spans(table: pd.DataFrame) -> pd.DataFrame:
     """A table of residues or of regions, with the `kind`, `start` and `end` of each row."""
-    if "residue" in table:
-        table = table.assign(kind="residue", start=table["residue"], end=table["residue"])
-    else:
-        table = table.assign(kind="region")
-    return table.astype({"kind": "str", "protein": "str", "start": "int64", "end": "int64"})
+    kind, *ends = ("residue",) * 3 if "residue" in table else ("region", "start", "end")
+    start, end = (table[name].astype("int64") for name in ends)
+    kinds, proteins = pd.Series(kind, table.index, "str"), table["protein"].astype("str")
+    return table.assign(kind=kinds, protein=proteins, start=start, end=end)
 
 
 def told_apart(names: pd.Series, accessions: pd.Series) -> pd.Series:

@@ -14,7 +14,8 @@ import pandas as pd
 from scipy import sparse
 
 from domain_hotspots._hotspots.exposure import Exposure
-from domain_hotspots._hotspots.proteome import HEPTAMERS, LETTERS, Proteome
+from domain_hotspots._hotspots.proteome import HEPTAMERS, Proteome
+from domain_hotspots._reference.letters import LETTERS
 from domain_hotspots._reference.transcripts import GENETIC_CODE
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, sums
 

@@ -26,6 +26,7 @@ from domain_hotspots._stats.arrays import (
     is_one_of,
     paired,
     repeats,
+    stable_order,
     tally,
 )
 
@@ -124,8 +125,7 @@ class MutationSet:
     @cached_property
     def _by_residue(self) -> tuple[Ints, Ints]:
         """Where each residue's rows begin, and the rows in that order."""
-        rows = np.sort(paired(self.which, np.arange(len(self.which)))).astype(np.int32)
-        return np.append(0, self.counts.cumsum()), rows
+        return np.append(0, self.counts.cumsum()), stable_order(self.which)
 
 
 def _caps(protein: Ints, counts: Ints, lengths: Ints) -> Ints:
@@ -184,12 +184,15 @@ def _is_own_event(rows: pd.DataFrame, changes: int) -> Bools:
     """Which rows repeat no earlier one of their tumour. Those after `changes` are silent."""
     cohort, patient = (codes(rows[name]).astype(np.int32) for name in ("cohort", "patient"))
     tumour = cohort * len(rows["patient"].cat.categories) + patient
-    kept = ~repeats(rows["residue_index"], tumour)
-    # The two bases may also lie in neighbouring codons.
     key = paired(tumour, rows["residue_index"])
-    changed, silent = np.sort(key[:changes]), np.sort(key[changes:])
-    is_beside = (find(changed, silent - 1) >= 0) | (find(changed, silent + 1) >= 0)
-    kept[changes:] &= ~pd.Index(key[changes:], copy=False).isin(silent[is_beside])
+    ordered = np.sort(key)
+    close = np.flatnonzero(np.diff(ordered) <= 1)
+    doubtful = np.flatnonzero(pd.Index(key, copy=False).isin(ordered[np.append(close, close + 1)]))
+    few, is_silent = pd.Index(key[doubtful]), doubtful >= changes
+    # The two bases may also lie in neighbouring codons.
+    is_beside = (few - 1).isin(few[~is_silent]) | (few + 1).isin(few[~is_silent])
+    kept = np.ones(len(rows), bool)
+    kept[doubtful] = ~(few.duplicated() | (is_silent & is_beside))
     return kept
 
 

@@ -7,6 +7,7 @@ sum of log P(X = x | X <= C). Here each expected count has its own cut-off.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -31,7 +32,6 @@ _BUSY = 5
 _BOUNDS = np.array([(0.25, 10), (1e-6, 0.6), (1e-4, 20)])
 _HIGH_THETA = 0.1
 _STEP = 1e-4  # Of the differences. SciPy's own is lost in the rounding of a million zeros.
-_STEPS = _STEP * np.eye(4, 3, -1)  # No step, and then one along each parameter.
 _SEARCH = {"x_scale": "jac", "ftol": 1e-9, "max_nfev": 100}
 # The standard deviations of normal priors on their logarithms, which matter in small cohorts only.
 _PRIOR_SD = np.array([1.0, 1.5, 1.0])
@@ -55,6 +55,7 @@ class Null:
 
 TYPICAL = Null(1.0, 0.005, 0.7)
 FALLBACK = Null(1.0, 0.02, 1.0, "it has too few mutations to fit")
+_CENTRE = np.log([TYPICAL.s, TYPICAL.theta, TYPICAL.phi])
 
 
 def fit_null(background: Background, mutated: Ints, counts: Ints) -> Null:
@@ -83,40 +84,44 @@ def fit_truncated(everywhere: Floats, weights: Floats, expected: Floats, counts:
     the rest have none.
     """
     levels, seen = _tabulate(everywhere, weights, expected, counts)
-    centre = np.log([TYPICAL.s, TYPICAL.theta, TYPICAL.phi])
-
-    def deviance_residuals(estimate: Floats, times: Floats, kept: Bools) -> Floats:
-        """Half their sum of squares is the negative log posterior, but for a constant."""
-        s, theta, phi = np.exp(estimate)
-        mass = (gamma_gp_table(kept.shape[1] - 1, s * levels, theta, phi) + 1e-200) * kept
-        fitted = (mass * (times.sum(axis=1) / mass.sum(axis=1))[:, None])[kept]
-        deviance = 2 * kl_div(times[kept], fitted).clip(0)
-        return np.append(
-            np.sign(times[kept] - fitted) * np.sqrt(deviance), (estimate - centre) / _PRIOR_SD
-        )
-
-    def jacobian(estimate: Floats, times: Floats, kept: Bools) -> Floats:
-        """SciPy's `approx_fprime` gives the same, and takes twice as long."""
-        here, *moved = (deviance_residuals(estimate + step, times, kept) for step in _STEPS)
-        return (np.array(moved) - here).T / (estimate + _STEP - estimate)
-
-    estimate = centre
+    estimate = _CENTRE
     for _ in range(_CUTOFF_ROUNDS):
         s, theta, phi = np.exp(estimate)
         cutoff = cutoffs(s * levels, theta, phi)
         kept = np.arange(cutoff.max() + 1) <= cutoff[:, None]
-        observed = seen[:, : kept.shape[1]] * kept, kept
+        deviance = _Deviance(levels, seen[:, : kept.shape[1]] * kept, kept)
         best = least_squares(
-            deviance_residuals,
-            estimate,
-            jacobian,
-            bounds=np.log(_BOUNDS).T,
-            args=observed,
-            **_SEARCH,
+            deviance.residuals, estimate, deviance.jacobian, bounds=np.log(_BOUNDS).T, **_SEARCH
         )
         estimate = best.x
     s, theta, phi = map(float, np.exp(estimate))
     return Null(s, theta, phi, _fault(np.exp(estimate), best.success))
+
+
+class _Deviance:
+    """Of a table of how often each level (row) has each count (column), in the cells `kept`."""
+
+    def __init__(self, levels: Floats, times: Floats, kept: Bools) -> None:
+        self._levels, self._kept = levels, kept
+        self._times, self._totals = times[kept], times.sum(axis=1)
+        self._residuals = lru_cache(maxsize=1)(self._at)  # The derivative starts from the last.
+
+    def residuals(self, estimate: Floats) -> Floats:
+        """Half their sum of squares is the negative log posterior, but for a constant."""
+        return self._residuals(*estimate).copy()
+
+    def jacobian(self, estimate: Floats) -> Floats:
+        """SciPy's `approx_fprime` gives the same, and takes twice as long."""
+        moved = np.array([self._at(*estimate + step) for step in _STEP * np.eye(3)])
+        return (moved - self._residuals(*estimate)).T / (estimate + _STEP - estimate)
+
+    def _at(self, *estimate: float) -> Floats:
+        (s, theta, phi), kept = np.exp(estimate), self._kept
+        mass = (gamma_gp_table(kept.shape[1] - 1, s * self._levels, theta, phi) + 1e-200) * kept
+        fitted = (mass * (self._totals / mass.sum(axis=1))[:, None])[kept]
+        deviance = 2 * np.maximum(kl_div(self._times, fitted), 0)
+        of_counts = np.sign(self._times - fitted) * np.sqrt(deviance)
+        return np.concatenate([of_counts, (estimate - _CENTRE) / _PRIOR_SD])
 
 
 def cutoffs(mean: Floats, theta: float, phi: Floats | float) -> Ints:

@@ -7,15 +7,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from domain_hotspots._reference.flat import FlatReference
+from domain_hotspots._reference.letters import LETTER_NUMBERS, LETTERS
 from domain_hotspots._reference.stored import Arrays
 from domain_hotspots._reference.transcripts import base_numbers
 from domain_hotspots._stats.arrays import Bools, Floats, Ints, Ragged
 
-AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
-# One more letter stands for anything else, and for the ends of a protein.
-LETTERS = len(AMINO_ACIDS) + 1
-LETTER_NUMBERS = np.full(256, LETTERS - 1, np.uint8)
-LETTER_NUMBERS[list(AMINO_ACIDS.encode())] = np.arange(LETTERS - 1)
 # A codon, and the two bases on each side of it.
 HEPTAMERS = 4**7
 
@@ -85,6 +81,11 @@ class Proteome(FlatReference):
 
         [numbers] = self.stored("codons", build)
         return sparse.csr_array((numbers, members.indices, members.indptr), members.shape)
+
+    def load_contexts(self) -> None:
+        """Fetch or build all that the caller would otherwise wait for at its first use of it."""
+        self.member_contexts(by_bases=bool(self.heptamers.known.any()))
+        self.tripeptides.totals(self.tripeptides.known)
 
     def copies(self, proteins: Bools) -> Ints:
         """For each domain, how often these proteins fill its fullest column."""

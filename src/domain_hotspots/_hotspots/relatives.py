@@ -5,14 +5,13 @@ them (Altschul et al. 1990), from short words that two sequences share, but with
 homologue with the same amino acid counts: in MC3 the others have next to no excess of mutations.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from domain_hotspots._hotspots.proteome import LETTER_NUMBERS, LETTERS, Proteome
-from domain_hotspots._stats.arrays import Floats, Ints, Ragged, batches, distinct, ranges
+from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._reference.letters import WORD, words
+from domain_hotspots._stats.arrays import Floats, Ints, distinct, ranges
 
 # Identity is the share of equal amino acids within this reach on either side: 31 residues.
 _REACH = 15
@@ -20,7 +19,7 @@ _REACH = 15
 # share above the second.
 CLOSE, VERY_CLOSE = 0.3, 0.8
 # With no domain to vouch for it, a homologue needs this identity, and this many words nearby.
-_LEAST_IDENTITY, _LEAST_WORDS, _WORD_REACH, _WORD = 0.5, 2, 10, 4
+_LEAST_IDENTITY, _LEAST_WORDS, _WORD_REACH = 0.5, 2, 10
 # A commoner word belongs to a run of one amino acid, or to a repeat that a domain describes.
 _COMMONEST_WORD = 2000
 _AT_ONCE = 100_000
@@ -65,11 +64,7 @@ class Homologues:
 
     def conservation(self, residues: Ints) -> Floats:
         """The share of the other residues of each one's column that have its amino acid, or 0."""
-        return self._conserved_tenths[residues] / 10
-
-    @cached_property
-    def _conserved_tenths(self) -> Ints:
-        return self.proteome.stored("conservation", lambda: (_conserved_tenths(self.proteome),))[0]
+        return self.proteome.conserved_tenths[residues] / 10
 
     def _search(self, residues: Ints) -> Pairs:
         letters = self.proteome.letters
@@ -86,53 +81,17 @@ class Homologues:
 
     def _sharing_words(self, residues: Ints) -> Ints:
         """The residues that several shared words align with these, as `_search`'s keys."""
-        proteome, (starts, places) = self.proteome, self._word_index
-        around, inside = proteome.window(residues, _WORD_REACH)
-        which, first = np.nonzero(inside[:, : 1 - _WORD] & inside[:, _WORD - 1 :])
-        place = around[which, first]
-        word = _words(proteome.letters[place + np.arange(_WORD)[:, None]])[0]
+        proteome, (starts, places) = self.proteome, self.proteome.word_index
+        letters, inside = proteome.window(residues, _WORD_REACH)
+        which, first = np.nonzero(inside[:, : 1 - WORD] & inside[:, WORD - 1 :])
+        word = words(letters.T)[first, which]
         hits = starts[word + 1] - starts[word]
         hits[hits > _COMMONEST_WORD] = 0
-        other = places[ranges(starts[word], hits)] + (residues[which] - place).repeat(hits)
+        other = places[ranges(starts[word], hits)] + (_WORD_REACH - first).repeat(hits)
         exists = (other >= 0) & (other < len(proteome.letters))
         keys = (which.repeat(hits) * len(proteome.letters) + other)[exists]
-        keys, words = np.unique(keys, return_counts=True)
-        return keys[words >= _LEAST_WORDS]
-
-    @cached_property
-    def _word_index(self) -> tuple[Ints, Ints]:
-        starts, places = self.proteome.stored("words", lambda: _index_words(self.proteome.letters))
-        return starts, places
-
-
-def load_arrays(proteome: Proteome) -> None:
-    """Fetch or build all that the caller would otherwise wait for at its first use of it."""
-    proteome.member_contexts(by_bases=bool(proteome.heptamers.known.any()))
-    proteome.tripeptides.totals(proteome.tripeptides.known)
-    homologues, first = Homologues(proteome), np.zeros(1, np.int64)
-    homologues.of(first)
-    homologues.conservation(first)
-
-
-def _index_words(letters: Ints) -> tuple[Ints, Ints]:
-    """Every word's places in the proteome, word after word, and where each word's start."""
-    word = _words(letters)
-    by_place = np.ones(len(word), bool), word, np.arange(len(word) + 1, dtype=np.int32)
-    by_word = sparse.csr_array(by_place, (len(word), LETTERS**_WORD)).tocsc()
-    return by_word.indptr, by_word.indices
-
-
-def _conserved_tenths(proteome: Proteome) -> Ints:
-    """Two more residues are imagined in each column, so that a small family counts for less."""
-    members, tenths = proteome.members, np.zeros(len(proteome.letters), np.uint8)
-    sizes = np.diff(members.indptr)
-    for batch in batches(sizes, _AT_ONCE):
-        columns = Ragged(sizes[batch])
-        residues = members.indices[members.indptr[batch.start] : members.indptr[batch.stop]]
-        kind = columns.rows() * LETTERS + LETTER_NUMBERS[proteome.letters[residues]]
-        alike = (np.bincount(kind)[kind] - 1).astype(np.float32)
-        tenths[residues] = np.rint(10 * alike / columns.spread(columns.lengths + 1))
-    return tenths
+        keys, shared = np.unique_counts(keys)
+        return keys[shared >= _LEAST_WORDS]
 
 
 def identity(first: Ints, second: Ints, proteome: Proteome) -> Floats:
@@ -142,16 +101,6 @@ def identity(first: Ints, second: Ints, proteome: Proteome) -> Floats:
         some = slice(start, start + _AT_ONCE)
         (one, has_one), (two, has_two) = (proteome.window(x[some], _REACH) for x in (first, second))
         both = has_one & has_two
-        equal = both & (proteome.letters[one] == proteome.letters[two])
+        equal = both & (one == two)
         shares[some] = equal.sum(axis=1) / np.maximum(both.sum(axis=1), _REACH + 1)
     return shares
-
-
-def _words(letters: Ints) -> Ints:
-    """A number for the word that starts at each place, along the first axis."""
-    coded = LETTER_NUMBERS[letters]
-    word = np.zeros_like(coded[_WORD - 1 :], np.int32)
-    for offset in range(_WORD):
-        word *= LETTERS
-        word += coded[offset:][: len(word)]
-    return word

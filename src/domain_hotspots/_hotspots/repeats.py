@@ -22,10 +22,10 @@ def is_repetitive(residues: Ints, proteome: Proteome) -> Bools:
 
 def _is_repetitive(residues: Ints, proteome: Proteome) -> Bools:
     reach = _TANDEM_REACH + _TANDEM_LAG
-    around, inside = proteome.window(residues, reach)
+    near, inside = proteome.window(residues, reach)
     # A row for each offset from the residues. Beyond a protein's ends no two letters are alike.
     beyond = np.arange(100, 101 + 2 * reach, dtype=np.uint8)
-    letters = np.where(inside, proteome.letters.take(around), beyond).T.copy()
+    letters = np.where(inside, near, beyond).T.copy()
 
     def stretches(first: int, last: int, length: int) -> Iterator[np.ndarray]:
         return (letters[reach + start :][:length] for start in range(first, last + 1))

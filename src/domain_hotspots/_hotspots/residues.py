@@ -21,7 +21,7 @@ from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.prior import IMAGINED_HOTSPOTS, Prior, fit_prior, kinds_of_rows
 from domain_hotspots._hotspots.proteome import Proteome
 from domain_hotspots._hotspots.relatives import Homologues
-from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, firsts
+from domain_hotspots._stats.arrays import Bools, Floats, Ints, distinct, find, firsts, stable_order
 from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf, nb_logpmf
 
 # A hotspot's count is negative binomial, with a mean of its expected count E plus one of these.
@@ -81,10 +81,11 @@ class Borrowing:
         """This `atlas` has `protein` and `residue` in place of the index."""
         if atlas is not None:
             index = proteome.residue_index(atlas)
-            atlas = atlas[["count", "lfdr", "flags", "called"]].set_axis(index)
+            flags = atlas["flags"].astype("str").fillna("")
+            atlas = atlas[["count", "lfdr", "called"]].assign(flags=flags).set_axis(index)
             if len(distinct(index)) < len(index):  # A residue's best row stands for it.
                 atlas = atlas.sort_values("lfdr", kind="stable").groupby(level=0).head(1)
-            atlas = atlas.sort_index().fillna({"flags": ""})
+            atlas = atlas.take(stable_order(atlas.index.to_numpy()))
         return cls(Homologues(proteome), atlas)
 
     @cached_property
@@ -106,11 +107,12 @@ class Borrowing:
 
     @cached_property
     def atlas_features(self) -> tuple[Ints, Floats]:
-        """Every residue of which the atlas says anything, and its `FROM_ATLAS`."""
+        """Every residue of which the atlas says anything, and its `FROM_ATLAS`, and then zeros."""
         reached = reached_by(self.atlas_sources.index.to_numpy(), self.homologues)
         residues = distinct(reached, self.in_atlas.index.to_numpy())
         own = self.in_atlas["posterior"].reindex(residues, fill_value=0).to_numpy()
-        return residues, np.column_stack([self.atlas_influence(residues).features(), own])
+        features = np.column_stack([self.atlas_influence(residues).features(), own])
+        return residues, np.pad(features, [(0, 1), (0, 0)])
 
 
 @dataclass(frozen=True)
@@ -181,7 +183,7 @@ class Pass:
         if self.borrowing.atlas is not None:
             known, from_atlas = self.borrowing.atlas_features
             at = find(known, residues)
-            features[at >= 0, -len(FROM_ATLAS) :] = from_atlas[at[at >= 0]]
+            features[:, -len(FROM_ATLAS) :] = from_atlas.take(at, axis=0)
         features[:, ~self._is_used] = 0
         return features
 

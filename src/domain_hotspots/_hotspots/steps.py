@@ -10,13 +10,13 @@ from domain_hotspots._hotspots.background import Background
 from domain_hotspots._hotspots.burden import protein_burden
 from domain_hotspots._hotspots.columns import call_columns
 from domain_hotspots._hotspots.flags import (
+    BITS,
     NOISY,
     OF_SINGLE,
     Flags,
     Inspected,
-    Names,
+    Marks,
     Standard,
-    join_flags,
 )
 from domain_hotspots._hotspots.mutability import fit_mutability
 from domain_hotspots._hotspots.mutations import MutationSet
@@ -86,10 +86,11 @@ class Fitted:
 
     def call_within(self, run: Calls, borrowing: Borrowing, fdr: float) -> Calls:
         """One cohort's calls, with the flags of the whole `run`."""
-        at = find(run.mutations.mutated, self.counted.mutations.mutated)
-        names = run.of_residues["flags"][at]
-        ranking = self._rank(self.counted, names == "", borrowing)
-        return self._test(self.counted, ranking, names, run.flags, fdr)
+        mutated, flagged = self.counted.mutations.mutated, np.flatnonzero(run.of_residues["flags"])
+        at, marks = find(mutated, run.mutations.mutated[flagged]), np.zeros(len(mutated), np.uint16)
+        marks[at[at >= 0]] = run.of_residues["flags"][flagged[at >= 0]]
+        ranking = self._rank(self.counted, marks == 0, borrowing)
+        return self._test(self.counted, ranking, marks, run.flags, fdr)
 
     @cached_property
     def flags(self) -> Flags:
@@ -113,33 +114,32 @@ class Fitted:
 
     def _call(self, fitted: Fit, flags: Flags, borrowing: Borrowing, fdr: float) -> Calls:
         mutations, _, null, expected = fitted
-        names = flags.names()
-        ranking = self._rank(fitted, names == "", borrowing)
+        marks = flags.marks()
+        ranking = self._rank(fitted, marks == 0, borrowing)
 
         # A noisy cohort explains a residue only if its repeats there are what makes it a hotspot.
         noisy = flags.noisy_counts()
         at, counts = find(mutations.mutated, noisy.index.to_numpy()), noisy.to_numpy()
         log_odds = ranking.prior_log_odds[at] + log_likelihood_ratio(counts, expected[at], null)
         spared = at[is_source(counts, log_odds)]
-        names[spared] = [join_flags(set(own.split(";")) - {NOISY}) for own in names[spared]]
+        marks[spared] &= ~BITS[NOISY]
 
         # Single mutations are too many to inspect them all, and only the candidates are shown.
         is_single = (mutations.counts == 1) & (expit(-ranking.log_odds) <= CANDIDATE_LFDR)
         singles = Inspected(mutations, is_single, self._standard)
-        names[is_single] = Flags.find(singles, OF_SINGLE).names()[is_single]
-        return self._test(fitted, ranking, names, flags, fdr)
+        marks |= Flags.find(singles, OF_SINGLE).marks()
+        return self._test(fitted, ranking, marks, flags, fdr)
 
     def _rank(self, fitted: Fit, unflagged: Bools, borrowing: Borrowing) -> Ranking:
         return rank_residues(fitted, unflagged, self._burden(fitted), borrowing)
 
-    def _test(self, fitted: Fit, ranking: Ranking, names: Names, flags: Flags, fdr: float) -> Calls:
-        """`names` are each mutated residue's flags."""
+    def _test(self, fitted: Fit, ranking: Ranking, marks: Marks, flags: Flags, fdr: float) -> Calls:
         mutations, background, null, expected = fitted
-        q_value = q_values(ranking.log_odds, mutations.counts, names == "")
+        q_value = q_values(ranking.log_odds, mutations.counts, marks == 0)
         residues = {
             "count": mutations.counts,
             "expected": expected,
-            "flags": names,
+            "flags": marks,
             "prior_log_odds": ranking.prior_log_odds,
             "log_odds": ranking.log_odds,
             "q_value": q_value,

@@ -19,7 +19,7 @@ from domain_hotspots._hotspots.fields import (
     listed,
     taken,
 )
-from domain_hotspots._hotspots.flags import Flags
+from domain_hotspots._hotspots.flags import Flags, name_flags
 from domain_hotspots._hotspots.mutations import MutationSet
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.observed import Observed
@@ -72,11 +72,12 @@ class Calls:
     @property
     def trusted(self) -> Ints:
         """The called residues that have no flag."""
-        return self.mutations.mutated[self.is_called & (self.of_residues["flags"] == "")]
+        return self.mutations.mutated[self.is_called & (self.of_residues["flags"] == 0)]
 
     @cached_property
     def residues(self) -> pd.DataFrame:
-        return pd.DataFrame(self.of_residues, self.mutations.mutated, copy=False)
+        named = self.of_residues | {"flags": name_flags(self.of_residues["flags"])}
+        return pd.DataFrame(named, self.mutations.mutated, copy=False)
 
     @cached_property
     def called_columns(self) -> Fields:
@@ -94,7 +95,7 @@ class Calls:
 
     @property
     def is_candidate(self) -> Bools:
-        return self._is_likely & ~self.is_called & (self.of_residues["flags"] == "")
+        return self._is_likely & ~self.is_called & (self.of_residues["flags"] == 0)
 
     def every_residue(self) -> pd.DataFrame:
         table = self._described(np.arange(len(self.is_called)))
@@ -147,7 +148,7 @@ class Calls:
                 column, proteins, len(called["column"])
             ),
             "evidence": pd.Categorical.from_codes(called["evidence"], dtype=EVIDENCE),
-            "flags": as_text(called["flags"]),
+            "flags": name_flags(called["flags"]),
             "leading_residues": listed(rank[owner], names.take(owner), most=_LEADING).array,
             "genes": np.bincount(of_genes),
             "cohorts": listed(rank[owner], rows["cohort"]).array,
@@ -217,7 +218,7 @@ class Calls:
     def _described(self, at: Ints) -> Fields:
         table = taken(self.of_residues, at) | self._named(at)
         return table | {
-            "flags": as_text(table["flags"]),
+            "flags": name_flags(table["flags"]),
             "sequenced": self.observed.coverage.sequenced(self.mutations.protein[at]),
             "lfdr": expit(-table["log_odds"]).clip(LEAST_P),
             "q_value": table["q_value"].clip(LEAST_P),

@@ -19,7 +19,7 @@ Columns = dict[str, pa.Array]
 TEXT = pa.string()
 _EMPTY = ("", ".", "NA", "N/A", "NaN", "NULL", "None", "<NA>", "#N/A", "---")
 _EMPTY_CELLS = sorted({case(word) for word in _EMPTY for case in (str, str.lower, str.upper)})
-_PADDING = pc.TrimOptions(' \t\n"\0\xa0\ufeff')
+_PADDING = ' \t\n"\0\xa0\ufeff'
 
 
 def or_nulls(columns: Mapping[str, pa.Array], length: int) -> Columns:
@@ -29,7 +29,15 @@ def or_nulls(columns: Mapping[str, pa.Array], length: int) -> Columns:
 
 def clean(cells: pa.Array, also_empty: tuple[str, ...] = ()) -> pa.Array:
     """Strip spaces and stray quotes, and turn every way of writing nothing into null."""
-    return without(pc.utf8_trim(cells, options=_PADDING), *_EMPTY_CELLS, *also_empty)
+    trimmed = pc.utf8_trim(cells, _PADDING) if may_hold(cells, _PADDING) else cells
+    return without(trimmed, *_EMPTY_CELLS, *also_empty)
+
+
+def may_hold(cells: pa.Array | pa.ChunkedArray, characters: str) -> bool:
+    """False only if no cell has any of these. A look at the bytes spares most columns a search."""
+    chunks = cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
+    texts = (bytes(chunk.buffers()[2] or b"") for chunk in chunks)
+    return any(character.encode()[0] in text for text in texts for character in characters)
 
 
 def without(cells: pa.Array, *words: str) -> pa.Array:

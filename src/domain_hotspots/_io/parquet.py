@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -11,6 +12,9 @@ import pyarrow.parquet as pq
 
 from domain_hotspots._io.files import StrPath, atomic
 from domain_hotspots._io.memory import release_memory
+
+# Keeping each column's range, and checking a page's size after each thousand cells, only cost time.
+QUICK: dict[str, Any] = {"write_statistics": False, "write_batch_size": 2**14}
 
 
 def select(table: pa.Table, **among: Iterable[str]) -> pa.Table:
@@ -57,22 +61,22 @@ def read_where(
 
 def write_parquet(table: pd.DataFrame, path: StrPath, *, categories: bool = True) -> None:
     """Without `categories`, readers get such columns as plain text."""
-    # Looking for repeats among numbers, and keeping each column's range, is half of the time.
+    # Numbers seldom repeat, and looking for repeats is slow.
     repeating = [name for name, dtype in table.dtypes.items() if dtype.kind not in "fi"]
     with atomic(path) as scratch:
         table.to_parquet(
             scratch,
             index=False,
             use_dictionary=repeating,
-            write_statistics=False,
             store_schema=categories,
+            **QUICK,
         )
 
 
 def write_parquet_parts(parts: Iterable[pa.Table], schema: pa.Schema, path: StrPath) -> None:
     """For millions of rows. No schema of Arrow's is kept, so readers get categories as text."""
     repeating = [field.name for field in schema if pa.types.is_dictionary(field.type)]
-    options = {"store_schema": False, "use_dictionary": repeating, "write_statistics": False}
+    options = {"store_schema": False, "use_dictionary": repeating, **QUICK}
     with (
         atomic(path) as scratch,
         pq.ParquetWriter(scratch, schema, **options) as writer,

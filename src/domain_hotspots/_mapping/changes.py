@@ -32,6 +32,7 @@ from domain_hotspots._stats.arrays import (
     integers,
     ranges,
     recode,
+    stable_order,
 )
 
 STOP = ord("*")
@@ -85,7 +86,7 @@ class Proteins:
         sizes = self.lengths[present] + 1
         letters = self._letters[ranges(self._starts[present], sizes)]
         keys = np.repeat(np.arange(len(present)) * _LETTERS, sizes) + letters
-        order = np.argsort(keys, kind="stable")
+        order = stable_order(keys)
         counts = self._count(protein, aa)
         found = order[ranges(np.searchsorted(keys[order], slot * _LETTERS + aa), counts)]
         query = np.repeat(np.arange(len(protein)), counts)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._errors import UserError
-from domain_hotspots._fates import FATES, PLACING_FATES, READING_FATES, Fate, passes_filter
+from domain_hotspots._fates import FATES, READING_FATES, Fate, passes_filter
 from domain_hotspots._io.tables import show_names
 from domain_hotspots._reference.flat import FlatReference
-from domain_hotspots._stats.arrays import distinct_rows, is_one_of, repeats
+from domain_hotspots._stats.arrays import convert, distinct_rows, is_one_of, repeats
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ _WARN_BELOW = 0.8
 _EXPECTED = [Fate.OTHER_TRANSCRIPT, Fate.NOT_SELECTED]
 # A caller may list far more germline and rejected calls than somatic ones.
 _NOT_CALLED = [fate for fate in READING_FATES if fate not in (Fate.MALFORMED_ROW, Fate.NO_SAMPLE)]
-_JUDGED = ["class", "filter", "residue", "fate"]
+_JUDGED = ["cohort", "file", "class", "filter", "fate"]
 
 _CURES = {
     "outside_genome": "Is 'reference.genome' whole, and of the file's species?",
@@ -38,25 +38,19 @@ def settle_fates(
     rows: pd.DataFrame, reference: FlatReference, classes: Collection[str], keep: Collection[str]
 ) -> "pd.Categorical[str]":
     """One fate for each placed row."""
-    codes = np.full(len(rows), -1, np.int8)
     names = [str(name) for name in FATES]
-
-    def settle(fate: str, applies: pd.Series | np.ndarray) -> None:
-        codes[(codes < 0) & np.asarray(applies)] = names.index(fate)
-
-    for fate in READING_FATES:
-        settle(fate, rows["fate"] == fate)
-    settle(Fate.FAILED_FILTER, ~passes_filter(rows, keep))
-    for fate in (Fate.UNUSABLE_COHORT, Fate.OFF_PANEL):
-        settle(fate, rows["fate"] == fate)
+    codes = convert(rows["fate"], names.index, len(names)).astype(np.int8)
     # A row with no class is one that had only coordinates, and placing has said what went wrong.
-    settle(Fate.OTHER_CLASS, ~is_one_of(rows["class"], [*classes, None]))
-    for fate in PLACING_FATES:
-        settle(fate, rows["fate"] == fate)
-    if rows["residue"][codes < 0].isna().any():
+    for fate, applies in (
+        (Fate.FAILED_FILTER, ~passes_filter(rows, keep).to_numpy()),
+        (Fate.OTHER_CLASS, ~is_one_of(rows["class"], [*classes, None])),
+    ):
+        np.minimum(codes, names.index(fate), out=codes, where=applies)  # The first to apply counts.
+    is_open = codes >= names.index(Fate.OUTSIDE_DOMAIN)
+    placed = rows.loc[is_open, ["patient", "protein", "residue"]]
+    if placed["residue"].hasnans:
         raise AssertionError("Placing left rows with neither a residue nor a fate.")
 
-    placed = rows.loc[codes < 0, ["patient", "protein", "residue"]]
     residue = reference.residue_index(placed)
     outside = np.flatnonzero(~reference.fills_column(residue))
     last = np.full(len(placed), names.index(Fate.COUNTED), np.int8)
@@ -65,7 +59,7 @@ def settle_fates(
     )
     last[outside] = names.index(Fate.OUTSIDE_DOMAIN)
     last[outside[reference.is_inserted(residue[outside])]] = names.index(Fate.DOMAIN_INSERTION)
-    codes[codes < 0] = last
+    codes[is_open] = last
     return pd.Categorical.from_codes(codes, pd.Index(names))
 
 
@@ -91,18 +85,20 @@ def unusable_cohorts(
 
     Raise an error instead if no other cohort is usable.
     """
+    placed = pd.Categorical.from_codes(np.array(rows["residue"].notna(), np.int8), pd.Index([0, 1]))
+    rows = distinct_rows(rows[_JUDGED].assign(placed=placed))
     present = set(rows["cohort"].unique())
     if partly := sorted(present & refused.keys()):
         raise UserError(refused[partly[0]])
     faults = {cohort: f"Cohort {cohort}: {reason}" for cohort, reason in refused.items()}
     has_usable = False
-    rows = rows.loc[~is_one_of(rows["fate"], _EXPECTED), ["cohort", "file", *_JUDGED]]
+    rows = rows[~is_one_of(rows["fate"], _EXPECTED)]
     for cohort, own in rows.groupby("cohort", observed=True):
         share, reason = _worst_step(own, keep)
         files = own["file"].unique()
         where = f"{files[0]} and {len(files) - 1} more" if len(files) > 1 else files[0]
         message = f"Cohort {cohort} ({where}): {reason}"
-        if share < min_usable and len(own) >= _ENOUGH_ROWS:
+        if share < min_usable and own["size"].sum() >= _ENOUGH_ROWS:
             faults[str(cohort)] = message
             continue
         has_usable |= share > 0
@@ -119,29 +115,35 @@ def unusable_cohorts(
 
 
 def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:
+    """Each of `rows` stands for `size` rows of one cohort."""
     coding = rows.loc[(rows["class"] != "other") & (rows["fate"] != "not_coding")]
     if coding.empty:
         return 0, (
-            f"none of its {len(rows):,} rows is a coding mutation. "
+            f"none of its {rows['size'].sum():,} rows is a coding mutation. "
             "See how the file was understood with `domain-hotspots read`."
         )
     if (is_called := ~is_one_of(coding["fate"], _NOT_CALLED)).any():
         coding = coding.loc[is_called]
     passing = passes_filter(coding, keep)
+    failed, passed = coding[~passing], coding[passing]
+    lost = passed[~passed["placed"].to_numpy(bool)]
+    called, kept = coding["size"].sum(), passed["size"].sum()
     steps = [(1.0, "")]
-    if not passing.all():
-        verdict = coding.loc[~passing, "filter"].value_counts().index[0]
+    if len(failed):
         reason = (
-            f"{passing.sum():,} of {len(coding):,} coding rows pass FILTER, and most of the rest "
-            f"say '{verdict}'. To keep those, add it to 'mutations.keep_filters'."
+            f"{kept:,} of {called:,} coding rows pass FILTER, and most of the rest say "
+            f"'{_commonest(failed, 'filter')}'. To keep those, add it to 'mutations.keep_filters'."
         )
-        steps.append((passing.mean(), reason))
-    placed = coding.loc[passing, "residue"].notna()
-    if not placed.all():
-        fate = str(coding.loc[passing, "fate"].value_counts().index[0])
+        steps.append((kept / called, reason))
+    if len(lost):
+        placed, fate = kept - lost["size"].sum(), _commonest(lost, "fate")
         reason = (
-            f"{placed.sum():,} of {len(placed):,} coding rows lie on a reference protein, and most "
+            f"{placed:,} of {kept:,} coding rows lie on a reference protein, and most "
             f"of the rest are {fate}. {FATES[fate].rstrip('.')}. {_CURES.get(fate, '')}"
         )
-        steps.append((placed.mean(), reason.rstrip()))
+        steps.append((placed / kept, reason.rstrip()))
     return min(steps)
+
+
+def _commonest(rows: pd.DataFrame, name: str) -> str:
+    return str(rows.groupby(name, observed=False)["size"].sum().idxmax())

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from domain_hotspots._cores import begin_on
 from domain_hotspots._fates import READING_FATES, passes_filter, with_fate
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.memory import release_memory
@@ -33,7 +34,7 @@ from domain_hotspots._mapping.rows import write_mutations
 from domain_hotspots._mutations.cohorts import refused_cohorts
 from domain_hotspots._patients.patients import find_patients
 from domain_hotspots._reference.flat import FlatReference
-from domain_hotspots._stats.arrays import firsts, group_rows, is_one_of
+from domain_hotspots._stats.arrays import distinct_rows, is_one_of
 
 logger = logging.getLogger(__name__)
 
@@ -71,32 +72,35 @@ def map_mutations(
     **reference: Any,
 ) -> None:
     """`reference` is as for `load_placer`."""
-    rows = placed_table(tables, cores, **reference)
     flat = FlatReference.read(Path(columns).parent)
-    with ThreadPoolExecutor(1) as beside:
-        beside.submit(lambda: flat.links)  # A new reference's are built while patients are found.
-        counted = count_rows(
-            rows,
-            flat,
-            pd.read_parquet(reference["gene_names"]),
-            cohorts=settings.cohorts,
-            refused=refused_cohorts(tables),
-            given_panels=read_panels(settings.given_panels),
-            study_panels=read_panels(settings.study_panels),
-            classes=settings.classes,
-            keep_filters=settings.keep_filters,
-            min_usable=settings.min_usable,
-            infer_patients=settings.infer_patients,
-        )
+    # Reading the rows and naming their genes take one core, so the other indexes a new reference.
+    with begin_on(cores, FlatReference.fill_cache, [flat]) as filled:
+        rows = placed_table(tables, cores, **reference)
+        filled()
+    counted = count_rows(
+        rows,
+        flat,
+        pd.read_parquet(reference["gene_names"]),
+        cohorts=settings.cohorts,
+        refused=refused_cohorts(tables),
+        given_panels=read_panels(settings.given_panels),
+        study_panels=read_panels(settings.study_panels),
+        classes=settings.classes,
+        keep_filters=settings.keep_filters,
+        min_usable=settings.min_usable,
+        infer_patients=settings.infer_patients,
+    )
     rows = counted.rows
-    in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
-    column, count = flat.count_columns(*np.unique_counts(flat.residue_index(in_columns)))
-    write_parquet(pd.DataFrame({"column": column, "count": count}), counts)
-    write_tsv(tally_fates(rows["cohort"], rows["fate"], settings.cohorts), fates)
-    write_tsv(counted.samples, samples)
-    inferred = infer_source_panels(rows, settings.split_sources, flat)
-    write_parquet(pd.concat([counted.panels, *inferred]), panels)
-    write_mutations(rows, tables, mutations)
+    with ThreadPoolExecutor(1) as beside:
+        written = beside.submit(write_mutations, rows, tables, mutations)
+        in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
+        column, count = flat.count_columns(*np.unique_counts(flat.residue_index(in_columns)))
+        write_parquet(pd.DataFrame({"column": column, "count": count}), counts)
+        write_tsv(tally_fates(rows["cohort"], rows["fate"], settings.cohorts), fates)
+        write_tsv(counted.samples, samples)
+        inferred = infer_source_panels(rows, settings.split_sources, flat)
+        write_parquet(pd.concat([counted.panels, *inferred]), panels)
+        written.result()
 
 
 def count_rows(
@@ -134,11 +138,9 @@ def count_rows(
 def list_samples(rows: pd.DataFrame) -> pd.DataFrame:
     """samples.tsv: a row for each sample with a somatic call."""
     keys = ["cohort", "sample", "patient"]
-    is_somatic = ~is_one_of(rows["fate"], READING_FATES)
-    listed = rows.loc[is_somatic, [*keys, "panel", "patient_from", "file"]]
-    listed = (
-        listed.take(firsts(group_rows(listed))).astype("str").sort_values([*keys, "panel", "file"])
-    )
+    listed = distinct_rows(rows[[*keys, "panel", "patient_from", "file", "fate"]])
+    listed = listed[~is_one_of(listed["fate"], READING_FATES)].drop(columns=["fate", "size"])
+    listed = listed.drop_duplicates().astype("str").sort_values([*keys, "panel", "file"])
     samples = listed.drop_duplicates(keys).set_index(keys).rename(columns={"file": "files"})
     for name, column, separator in (("panel", "panel", "+"), ("file", "files", "; ")):
         values = listed[[*keys, name]].dropna().drop_duplicates().sort_values(name)

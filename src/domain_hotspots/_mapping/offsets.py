@@ -374,21 +374,21 @@ def _posteriors(
     initial, target = initial[longest_first], target[longest_first]
     steps = [slice(start, start + size) for start, size in zip(starts, running, strict=True)]
 
-    belief = np.empty_like(likelihood)
+    belief, stay = np.empty_like(likelihood), 1 - switch
     forward = initial
     for now, size in zip(steps, running, strict=True):
         if now.start:
-            forward = (1 - switch[now]) * forward[:size] + switch[now] * target[:size]
+            forward = stay[now] * forward[:size] + switch[now] * target[:size]
         belief[now] = forward = _normalised(forward * likelihood[now])
 
     backward = np.ones_like(target)
     for now, size in zip(reversed(steps), reversed(running), strict=True):
         belief[now] *= backward[:size]
         ahead = _normalised(backward[:size] * likelihood[now])
-        afresh = (ahead * target[:size]).sum(axis=1, keepdims=True)
-        backward[:size] = (1 - switch[now]) * ahead + switch[now] * afresh
+        afresh = np.add.reduce(ahead * target[:size], 1, keepdims=True)
+        backward[:size] = stay[now] * ahead + switch[now] * afresh
     return _normalised(belief)[slot]
 
 
 def _normalised(weights: Floats) -> Floats:
-    return weights / weights.sum(axis=1, keepdims=True)
+    return weights / np.add.reduce(weights, 1, keepdims=True)

@@ -247,7 +247,7 @@ class Placer:
 
 def placed_table(tables: Sequence[StrPath], cores: int = 1, **reference: Any) -> pd.DataFrame:
     """The rows of the read `tables`, placed. `reference` is as for `load_placer`."""
-    table = replace(load_placer(**reference), cores=cores).place(read_rows(tables, cores))
+    table = replace(load_placer(**reference), cores=cores).place(read_rows(tables))
     for column in ("route", "fate"):
         counts = table[column].value_counts()
         logger.info("Rows by %s: %s", column, counts[counts > 0].to_dict())

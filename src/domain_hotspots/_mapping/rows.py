@@ -1,7 +1,7 @@
 """From the read tables to one frame of rows, and from that to mutations.parquet."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
@@ -52,16 +52,20 @@ def _is_text(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.null())
 
 
-def read_rows(paths: Sequence[StrPath], cores: int = 1) -> pd.DataFrame:
+def read_rows(paths: Sequence[StrPath]) -> pd.DataFrame:
     """Column by column, so that the rows are never in memory twice."""
     schema = pq.read_schema(paths[0])
     text = {field.name for field in schema if _is_text(field.type)} - _PLAIN
-
-    def read(name: str) -> pd.DataFrame:
-        return combine([pq.ParquetFile(path, read_dictionary=text).read([name]) for path in paths])
-
-    with ThreadPoolExecutor(cores) as pool:
-        columns = list(pool.map(read, [name for name in schema.names if name not in _PASSED_ON]))
+    # A file is open only while it is read, since a sheet may have more than a process may open.
+    files = [
+        partial(pq.ParquetFile, path, metadata=pq.read_metadata(path), read_dictionary=text)
+        for path in paths
+    ]
+    columns = [
+        combine([opened().read([name], use_threads=False) for opened in files])
+        for name in schema.names
+        if name not in _PASSED_ON
+    ]
     release_memory()
     return pd.concat(columns, axis="columns")
 

@@ -166,6 +166,8 @@ def parse_change(text: str) -> Change:
 
 def without_genes(changes: pa.Array, genes: pa.Array) -> pa.Array:
     """KRASG12D is G12D in a row of KRAS. In any other, it replaces five residues with one."""
+    if not pc.starts_with(changes, "p.").false_count:
+        return changes
     is_suspect = pc.match_substring_regex(changes, r"^[A-Z][A-Z0-9-]+[A-Z][a-z]{0,2}[0-9]")
     if not is_suspect.true_count:
         return changes

@@ -23,6 +23,7 @@ from domain_hotspots._inputs.read_jobs import cohort_parts, is_small
 from domain_hotspots._inputs.sheet import Source
 from domain_hotspots._io.cells import with_column
 from domain_hotspots._io.files import StrPath, atomic, describe_file
+from domain_hotspots._io.parquet import QUICK
 from domain_hotspots._job import INFERRED
 from domain_hotspots._mutations.files import READ_SCHEMA, ParsedFile, labelled, parse_file
 from domain_hotspots._mutations.layout import Settings
@@ -40,9 +41,10 @@ logger = logging.getLogger(__name__)
 
 
 _GROUP_ROWS = 2**18
-# Nothing filters these files, and numbers and changes seldom repeat: this saves a third.
+# Numbers and changes seldom repeat. Only mapping reads these files, and LZ4 is quickest to unpack.
 _PARQUET = {
-    "write_statistics": False,
+    **QUICK,
+    "compression": "lz4",
     "use_dictionary": [name for name in READ_ROWS.of_type(TEXT) if name != "change"],
 }
 

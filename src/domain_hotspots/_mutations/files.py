@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from domain_hotspots._errors import FileError, file_logger
 from domain_hotspots._fates import Fate
 from domain_hotspots._inputs.folders import companion_files
-from domain_hotspots._io.cells import TEXT, Columns, is_empty, whole
+from domain_hotspots._io.cells import TEXT, Columns, is_empty, may_hold, whole
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.tables import Table, find_column, show_names
 from domain_hotspots._io.text import check_rows
@@ -174,7 +174,8 @@ def _warn_of_odd_cells(rows: pa.Table) -> None:
             len(bare),
             bare[0],
         )
-    lists = rows["change"].filter(pc.or_(*(pc.match_substring(rows["change"], c) for c in ";,")))
+    changes = rows["change"] if may_hold(rows["change"], ";,") else rows["change"][:0]
+    lists = changes.filter(pc.match_substring_regex(changes, "[;,]"))
     if lists := [text for text in lists.to_pylist() if lists_several(text)]:
         logger.warning(
             "%d rows such as %.40s change the protein in several places, and only one of those is "

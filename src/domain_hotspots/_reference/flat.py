@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
+from domain_hotspots._reference.letters import conserved_tenths, index_words
 from domain_hotspots._reference.stored import Arrays, entry_for, stored
 from domain_hotspots._stats.arrays import (
     Bools,
@@ -64,6 +65,11 @@ class FlatReference:
     def stored(self, name: str, build: Callable[[], Arrays]) -> Arrays:
         """Arrays that `build` makes from the reference alone: from the cache, if it has them."""
         return stored(self._entry, name, build)
+
+    def fill_cache(self) -> None:
+        """Build the arrays that take longest, for this job and the later ones."""
+        if self._entry:
+            _ = self.links, self.word_index, self.conserved_tenths
 
     @cached_property
     def by_protein(self) -> Ragged:
@@ -146,12 +152,22 @@ class FlatReference:
         end = start + self.by_protein.lengths[protein] - 1
         return np.maximum(residues - reach, start), np.minimum(residues + reach, end)
 
-    def window(self, residues: Ints, reach: int) -> tuple[Ints, Bools]:
-        """For each residue a row of those within `reach`, and which of them are in its protein."""
-        around = residues[:, None] + np.arange(-reach, reach + 1)
-        first, last = self.span(residues, reach)
-        clipped = around.clip(first[:, None], last[:, None])
-        return clipped, around == clipped
+    def window(self, residues: Ints, reach: int) -> tuple[NDArray[np.uint8], Bools]:
+        """For each residue a row of the letters within `reach`, and which are in its protein."""
+        offsets = np.arange(-reach, reach + 1, dtype=np.int16)
+        first, last = ((end - residues).astype(np.int16) for end in self.span(residues, reach))
+        inside = (offsets >= first[:, None]) & (offsets <= last[:, None])
+        return self.letters.take(residues[:, None] + offsets, mode="clip"), inside
+
+    @cached_property
+    def word_index(self) -> Arrays:
+        return self.stored("words", lambda: index_words(self.letters))
+
+    @cached_property
+    def conserved_tenths(self) -> Ints:
+        return self.stored(
+            "conservation", lambda: [conserved_tenths(self.letters, *self.links[:2])]
+        )[0]
 
     def name_residues(self, residues: Ints) -> pd.DataFrame:
         protein = self.protein[residues]

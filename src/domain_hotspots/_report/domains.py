@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from domain_hotspots._report.run import Dataset, Run, characters, dataset, joined, pasted
+from domain_hotspots._report.run import Dataset, Run, dataset, joined, written
 from domain_hotspots._stats.arrays import Ragged, row_numbers
 from domain_hotspots._stats.gp import zigp_logpmf
 
@@ -31,16 +31,16 @@ def describe_domains(run: Run) -> Dataset:
     mutations, highest = by_domain.sum(counts), by_domain.max(expected)
 
     shown = by_domain.cells_of(np.flatnonzero(mutations))
-    owner, counts = by_domain.row_of(shown), counts[shown]
+    owner, counts = by_domain.rows()[shown], counts[shown]
     level = np.sqrt(expected[shown] / highest[owner].clip(1e-300)) * (len(LEVELS) - 1)
-    levels = np.frombuffer(LEVELS.encode(), np.uint8)[level.round().astype(int)]
-    values, which = np.unique(counts, return_inverse=True)
-    written = pa.array([f"({n})" if n > 9 else str(n) for n in values.tolist()], pa.string())
+    levels = pa.array(LEVELS).take(level.round().astype(int))
     table = run.models.reset_index().assign(
         mutations=mutations,
         highest=[float(f"{mean:.3g}") for mean in highest.tolist()],
-        counts=joined(written.take(which), owner, len(mutations)),
-        expected=joined(characters(levels), owner, len(mutations)),
+        counts=joined(
+            written(counts, lambda n: f"({n})" if n > 9 else str(n)), owner, len(mutations)
+        ),
+        expected=joined(levels, owner, len(mutations)),
     )
     return dataset(table)
 
@@ -55,7 +55,10 @@ def describe_spans(run: Run) -> Dataset:
     is_first = np.append(True, steps[1:] != steps[:-1])
     is_first[by_copy.starts] = True
     first = np.flatnonzero(is_first)
-    runs = pasted(np.diff(first, append=len(steps)), characters(steps[first]))
+    runs = written(
+        np.diff(first, append=len(steps)) * 128 + steps[first],
+        lambda key: f"{key // 128}{key % 128:c}",
+    )
     spans = {
         "protein": run.protein_index(table["protein"]),
         "domain": row_numbers(table["domain"], run.models.index),

@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from domain_hotspots._fates import PLACING_FATES
 from domain_hotspots._io.cells import whole
 from domain_hotspots._reference.genes import Kind
-from domain_hotspots._report.run import Dataset, Run, characters, dataset, joined, pasted
-from domain_hotspots._stats.arrays import Ints, convert, find, is_one_of, sums
+from domain_hotspots._report.run import Dataset, Run, dataset, joined, written
+from domain_hotspots._stats.arrays import convert, distinct, find, is_one_of, paired, sums
 
 # Beyond this many mutated residues, the proteins with least to show have no plot.
 _ROOM = 1_000_000
@@ -38,7 +37,7 @@ def describe_sites(run: Run) -> Dataset:
     has_room[order] = np.cumsum(np.bincount(owner, minlength=proteins)[order]) <= _ROOM
     genes = {
         "mutations": sums(owner, counts, proteins).astype(np.int64),
-        "sites": joined(_sites(run), owner, proteins).where(has_room | (highest == 0)),
+        "sites": _sites(run).where(has_room | (highest == 0)),
     }
     return dataset(pd.DataFrame(genes))
 
@@ -68,33 +67,34 @@ def name_genes(run: Run, called: list[int]) -> Dataset:
     return dataset(pd.DataFrame(genes))
 
 
-def _sites(run: Run) -> pa.Array:
-    """Each mutated residue as text, such as "G5d3v=3@40".
+def _sites(run: Run) -> pd.Series:
+    """For each protein its mutated residues as text, each such as "G5d3v=3@40".
 
     That is a glycine 5 residues after the last site, with 3 patients' change to D and one's to V.
     They are 3 patients in all, which is written only if it is not the sum. The input also numbered
     it 40. A change that leaves no single amino acid is a question mark.
     """
-    index, residue = run.mutated.index.to_numpy(), run.mutated["residue"].to_numpy()
-    counts, rows = run.mutated["count"].to_numpy(), run.counted
+    index, rows = run.mutated.index.to_numpy(), run.counted
+    protein, residue, counts = (run.mutated[name].to_numpy() for name in run.mutated)
+    steps = np.where(np.diff(protein, prepend=-1), residue, np.diff(residue, prepend=0))
     new = convert(rows["alt_aa"], lambda aa: ord(aa.lower() if len(aa) == 1 else "?"), ord("?"))
-    keys, patients = run.patients_at(rows["residue_index"].to_numpy() * 128 + new)
-    site = find(index, keys // 128)
-    changes = pasted(characters(keys % 128), pa.array(patients, mask=patients == 1))
-    is_sum = sums(site, patients, len(index)) == counts
+    changes, patients = run.patients_at(rows["residue_index"].to_numpy() * 128 + new)
+    changed = np.cumsum(np.diff(changes // 128, prepend=-1) > 0) - 1
+    totalled = np.flatnonzero(sums(changed, patients, len(index)) != counts)
 
     # A number that came from our own translation is not one that the input used.
     differs = rows["protein_position"].notna() & (rows["protein_position"] != rows["residue"])
-    others = rows.loc[
-        differs & (rows["route"] != "coordinates"), ["residue_index", "protein_position"]
+    others = rows[differs & (rows["route"] != "coordinates")]
+    numbers = distinct(paired(others["residue_index"], others["protein_position"].astype(np.int32)))
+
+    pieces = [  # Each kind's sites, its characters, and its numbers or 0.
+        (np.arange(len(index)), run.proteome.letters[index], steps),
+        (changed, changes % 128, patients * (patients > 1)),
+        (totalled, ord("="), counts[totalled]),
+        (find(index, numbers >> 32), ord("@"), numbers & 0xFFFFFFFF),
     ]
-    numbers: Ints = np.unique(others.to_numpy(np.int64), axis=0)
-    is_first = np.diff(run.mutated["protein"].to_numpy(), prepend=-1) != 0
-    return pasted(
-        characters(run.proteome.letters[index]),
-        np.where(is_first, residue, np.diff(residue, prepend=0)),
-        joined(changes, site, len(index)),
-        pc.if_else(is_sum, None, "="),
-        pa.array(counts, mask=is_sum),
-        joined(pasted("@", numbers[:, 1]), find(index, numbers[:, 0]), len(index)),
-    )
+    site = np.concatenate([site for site, _, _ in pieces])
+    keys = np.concatenate([number * 128 + character for _, character, number in pieces])
+    order = np.argsort(site, kind="stable")
+    text = written(keys[order], lambda key: f"{key % 128:c}{key // 128 or ''}")
+    return joined(text, protein[site[order]], len(run.proteins))

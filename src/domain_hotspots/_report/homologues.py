@@ -35,8 +35,8 @@ def describe_homologues(run: Run) -> Dataset:
         members.groupby("column").head(_room_for_each(np.bincount(column)))["index"].to_numpy()
     )
 
-    around, inside = proteome.window(shown, REACH)
-    letters = np.where(inside, proteome.letters[around], ord(".")).astype(np.uint8)
+    near, inside = proteome.window(shown, REACH)
+    letters = np.where(inside, near, ord(".")).astype(np.uint8)
     protein = proteome.by_protein.row_of(shown)
     table = {
         "protein": protein,

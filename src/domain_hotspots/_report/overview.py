@@ -58,12 +58,14 @@ def _qq(run: Run) -> list[dict[str, Any]]:
         labels["silent_"] = "silent (control)"
     rng, series = np.random.default_rng(0), []
     for prefix, label in labels.items():
-        is_tested = run.positions[f"{prefix}expected"].to_numpy() > 0
         count, expected, theta, phi, p = (
-            run.positions[prefix + name].to_numpy()[is_tested]
+            run.positions[prefix + name].to_numpy()
             for name in ("count", "expected", "theta", "phi", "p_value")
         )
-        step = np.exp(gamma_gp_logpmf(count, expected, theta.max(initial=1e-9), phi.clip(1e-9)))
+        is_tested = expected > 0
+        theta = theta.max(initial=1e-9, where=is_tested)
+        step = np.exp(gamma_gp_logpmf(count * is_tested, expected, theta, phi.clip(1e-9)))
+        p, step = p[is_tested], step[is_tested]
         spread = np.sort(np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING))
         ranks = np.unique(np.geomspace(1, max(len(p), 1), _QQ_POINTS).astype(int))[: len(p)]
         points = {"expected": (ranks - 0.5) / max(len(p), 1), "observed": spread[ranks - 1]}

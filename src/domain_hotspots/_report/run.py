@@ -4,6 +4,7 @@ A protein is its row in proteins.parquet, and a `residue_index` counts from 0 th
 laid end to end. Tables reach the page as a `Dataset`, which is a list of values for each column.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,6 @@ from domain_hotspots._hotspots.coverage import Coverage
 from domain_hotspots._hotspots.exposure import Assay
 from domain_hotspots._hotspots.mutations import usable_mutations
 from domain_hotspots._hotspots.observed import name_proteins
-from domain_hotspots._io.cells import whole
 from domain_hotspots._io.parquet import read_frame
 from domain_hotspots._report.privacy import Mask, private_names
 from domain_hotspots._results.results import Results
@@ -26,7 +26,6 @@ from domain_hotspots._stats.arrays import Ints, distinct, find, is_one_of, row_n
 
 Dataset = dict[str, list[Any]]
 
-_ASCII = pa.array(list(map(chr, range(128))))
 _TEXT = [
     *("cohort", "patient", "sample", "normal_sample", "panel", "filter"),
     *("gene", "symbol", "protein", "class", "alt_aa", "route", "fate", "overruled_label"),
@@ -54,9 +53,7 @@ _POSITIONS = [
 def dataset(table: pd.DataFrame) -> Dataset:
     """A missing value becomes None."""
     return {
-        str(name): (
-            cells.astype(object).where(cells.notna(), None) if cells.hasnans else cells
-        ).tolist()
+        str(name): np.where(cells.isna(), np.array(None), cells.to_numpy(object)).tolist()
         for name, cells in table.items()
     }
 
@@ -68,16 +65,10 @@ def joined(pieces: pa.Array, owner: Ints, owners: int, between: str = "") -> pd.
     return pc.binary_join(lists, between).to_pandas()
 
 
-def pasted(*parts: Any) -> pa.Array:
-    """The texts and numbers of equally long arrays, row by row. A missing one adds nothing."""
-    texts = [
-        part if isinstance(part, str) else whole(pa.array(part)).cast(pa.string()) for part in parts
-    ]
-    return pc.binary_join_element_wise(*texts, "", null_handling="replace")
-
-
-def characters(codes: np.ndarray) -> pa.Array:
-    return _ASCII.take(codes)
+def written(keys: Ints, write: Callable[[int], str]) -> pa.Array:
+    """A text for each of many keys, of which few are distinct."""
+    which, values = pd.factorize(keys, size_hint=1000)
+    return pa.array(map(write, values.tolist()), pa.string()).take(which)
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,13 @@ from domain_hotspots._hotspots.matrix import PatientMatrix, as_spans, list_spans
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._hotspots.relatives import load_arrays
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.output import write_tsv
-from domain_hotspots._io.parquet import write_parquet, write_parts
+from domain_hotspots._io.parquet import read_frame, write_parquet, write_parts
 from domain_hotspots._reference.assemblies import Assemblies
 from domain_hotspots._results.loci import with_loci
+
+_OF_AN_ATLAS = ["residue", "count", "lfdr", "flags", "called"]
 
 
 def write_hotspots(
@@ -39,10 +40,10 @@ def write_hotspots(
     folder = Path(reference[0]).parent
     proteome = Proteome.read(folder)
     with ThreadPoolExecutor(1) as beside:
-        beside.submit(load_arrays, proteome)
+        beside.submit(proteome.load_contexts)
         observed = Observed.of(read_mutations(mutations), classes, proteome)
     # An atlas that may not be used has no residues.
-    prior = pd.read_parquet(atlas) if atlas else pd.DataFrame()
+    prior = read_frame(atlas, ["protein"], _OF_AN_ATLAS) if atlas else pd.DataFrame()
     with threadpool_limits(1):  # Or the last digits would depend on the cores.
         found, tests = call_observed(observed, fdr, prior if len(prior) else None, cores)
     coverage = observed.coverage

@@ -61,7 +61,7 @@ def follow(
 def start_worker(workflow: Any) -> None:
     """It imports pandas while Snakemake reads the rules. If no job comes, it simply ends."""
     if CAN_FORK and workflow.is_main_process and _is_main_workflow(workflow):
-        vars(workflow)[_WORKER] = Worker(["pandas", "pyarrow.parquet"])
+        vars(workflow)[_WORKER] = Worker(["pandas", "pyarrow.parquet", "pyarrow.dataset"])
 
 
 def hasten_exit() -> None:

@@ -24,6 +24,19 @@ _PYTHON = sys.executable  # Before it is quoted for Snakemake's shell.
 # A short job is followed within this time by another, which a long import would hold up.
 _QUIET_SECONDS = 0.25
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
+# NumPy and Arrow then reuse each other's freed memory, and fresh pages are slow to get.
+_ONE_HEAP = {
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "GLIBC_TUNABLES": ":".join(
+        f"glibc.malloc.{setting}"
+        for setting in (
+            "arena_max=1",
+            "hugetlb=1",
+            f"mmap_threshold={2**25}",
+            f"trim_threshold={2**28}",
+        )
+    ),
+}
 
 
 class Worker:
@@ -36,7 +49,7 @@ class Worker:
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
                 # A library's pool of threads would not survive the fork.
-                env=os.environ | dict.fromkeys(_THREADS, "1"),
+                env=_ONE_HEAP | os.environ | dict.fromkeys(_THREADS, "1"),
             )
 
     @property

@@ -66,6 +66,7 @@ function oncoprint({ title, note, rows, groups, cohorts, width }) {
   const { left, names } = rowNames(rows, width, top);
   const count = (some) => sum(some.map((group) => group.size));
   const everyone = count(groups);
+  const partial = groups.filter((group) => group.states.includes("0"));
   const order = (a, b) => (a < b) - (a > b);
   const shown = groups.filter((group) => everyone <= EVERY_PATIENT_UP_TO || group.states.includes("2"));
   const sorted = shown
@@ -76,7 +77,8 @@ function oncoprint({ title, note, rows, groups, cohorts, width }) {
   function runs(valueOf) {
     const found = [];
     for (const group of sorted) {
-      const [last, value] = [found.at(-1), valueOf(group)];
+      const last = found[found.length - 1];
+      const value = valueOf(group);
       if (last?.value === value) last.size += group.size;
       else found.push({ value, start: last ? last.start + last.size : 0, size: group.size });
     }
@@ -88,7 +90,7 @@ function oncoprint({ title, note, rows, groups, cohorts, width }) {
   const bands = rows.map((row, at) => {
     const [y, own] = [top + at * ROW, runs((group) => group.states[at])];
     const [hit, blind] = ["2", "0"].map((state) => own.filter((run) => run.value === state));
-    const [carriers, sequenced] = [count(hit), count(groups.filter((group) => group.states[at] !== "0"))];
+    const [carriers, sequenced] = [count(hit), everyone - count(partial.filter((group) => group.states[at] === "0"))];
     const text = `${row.name}: ${whole(carriers)} of ${many(sequenced, "patient")}`;
     points.push({ x: left, y: y + ROW / 2, text, target: row.target });
     return [
@@ -105,7 +107,7 @@ function oncoprint({ title, note, rows, groups, cohorts, width }) {
     rows.some((row) => !row.isRegion) && [SIGNS.box(ORANGE), "mutated"],
     rows.some((row) => row.isRegion) && [SIGNS.box(PURPLE), "in-frame indel"],
     [SIGNS.box("#dfe3e8"), "not mutated"],
-    groups.some((group) => group.states.includes("0")) && [SIGNS.box("white", { stroke: SILVER }), "not sequenced"],
+    partial.length > 0 && [SIGNS.box("white", { stroke: SILVER }), "not sequenced"],
     ...(hasStrip ? cohorts.map((name, at) => [SIGNS.box(COHORT_COLOURS[at]), name]) : []),
   ];
   const marks = [names, strip, bands, lines(gaps, "white"), xAxis(x, bottom + 3, patients < everyone ? `The ${whole(patients)} of ${whole(everyone)} patients with any of these` : "Patients")];

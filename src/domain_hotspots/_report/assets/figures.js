@@ -77,11 +77,13 @@ const FIGURES = {
     const unsequenced = data.patients.unsequenced.map((each) => new Set(each));
     const listed = some.length ? some : cohorts.filter((cohort) => cohort.patients);
     const places = cohorts.map((cohort) => listed.indexOf(cohort));
-    const groups = data.patients.groups.map(([size, own, assays, mutated]) => ({
-      size,
-      cohort: own.map((row) => places[row]).find((place) => place >= 0),
-      states: numbers.map((number) => (mutated.includes(number) ? 2 : assays.every((assay) => unsequenced[assay].has(number)) ? 0 : 1)).join(""),
-    }));
+    const rowOf = new Map(numbers.map((number, row) => [number, row]));
+    const unmutated = once((assays) => numbers.map((number) => (items(assays, ",").every((assay) => unsequenced[assay].has(number)) ? "0" : "1")));
+    const groups = data.patients.groups.map(([size, own, assays, mutated]) => {
+      const states = unmutated(assays.join()).slice();
+      for (const number of mutated) if (rowOf.has(number)) states[rowOf.get(number)] = "2";
+      return { size, cohort: own.map((row) => places[row]).find((place) => place >= 0), states: states.join("") };
+    });
     const rows = shown.map((call) => ({ name: call.name, target: call.target, isRegion: call.table === "regions" }));
     const noun = `${kept[0].flags ? "flagged" : "unflagged"} hotspot`;
     const note = `A column for each patient, and ${counted(rows.length, kept.length, noun)} with their shares of the patients sequenced`;

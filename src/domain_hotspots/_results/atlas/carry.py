@@ -26,9 +26,10 @@ def carry(
     for _, own in pd.Series(moving).groupby(pair[moving]):
         residue[own] = pairs["places"].iloc[pair[own.iloc[0]]][residue[own] - 1]
     kept = (pair >= 0) & (residue > 0)
-    return rows[kept].assign(
-        protein=pairs["protein_new"].array.take(pair[kept]), residue=residue[kept]
-    )
+    protein = pairs["protein_new"].array
+    if isinstance(rows["protein"].dtype, pd.CategoricalDtype):
+        protein = pd.Categorical.from_codes(np.arange(len(pairs)), pd.Index(protein))
+    return rows[kept].assign(protein=protein.take(pair[kept]), residue=residue[kept])
 
 
 def _pairs(
@@ -36,17 +37,19 @@ def _pairs(
 ) -> pd.DataFrame:
     """Each source protein's one `protein_new`, with the `places` of its residues if they differ."""
     target = target.add_suffix("_new")
-    same = source.merge(target, left_on="protein", right_on="protein_new")
-    same = same.loc[same["sequence"] == same["sequence_new"], ["protein", "protein_new"]]
-    kept = pd.Index(same["protein"])
-    source = source[kept.get_indexer(pd.Index(source["protein"])) < 0]
-    target = target[kept.get_indexer(pd.Index(target["protein_new"])) < 0]
+    namesake = row_numbers(source["protein"], pd.Index(target["protein_new"]))
+    theirs = target["sequence_new"].array.take(namesake, allow_fill=True)
+    is_same = np.asarray(source["sequence"].array == theirs)
+    same = source.loc[is_same, ["protein"]].assign(protein_new=source["protein"], places=None)
+    if is_same.all():
+        return same
+    source, target = source[~is_same], target[~np.isin(np.arange(len(target)), namesake[is_same])]
 
     tried = [
         source.merge(target, left_on=key, right_on=f"{key}_new")
         for key in ("protein", "gene", "sequence")
     ]
-    if gene_names is not None and len(source):
+    if gene_names is not None:
         former = gene_names.loc[gene_names["kind"] == "previous", ["name", "protein"]]
         former = former.set_axis(["name", "protein_new"], axis="columns").merge(target)
         tried.append(source.assign(name=source["gene"].str.upper()).merge(former, on="name"))
@@ -65,9 +68,7 @@ def _pairs(
             given.add(old)
             taken.add(new)
             chosen.append(line)
-    return pd.concat([same.assign(places=None), others.loc[chosen]])[
-        ["protein", "protein_new", "places"]
-    ]
+    return pd.concat([same, others.loc[chosen, same.columns]])
 
 
 def _places(old: str, new: str) -> Ints:

@@ -86,6 +86,11 @@ class Atlas(ABC):
         # pandas cannot join on a column with no chunk at all, as a filter may leave.
         return (rows or rows.schema.empty_table()).to_pandas(types_mapper=_NULLABLE.get)
 
+    def coded(self, name: str, **among: Iterable[str]) -> pd.DataFrame:
+        """As `table`, for a million rows: text that repeats is categorical."""
+        rows = select(self._whole(name), **among)
+        return (rows or rows.schema.empty_table()).to_pandas(categories=_repeating(name))
+
     @property
     def patients(self) -> int:
         return self.about.patients

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from domain_hotspots._results.atlas.file import Atlas
-from domain_hotspots._stats.arrays import Floats, Ints, firsts, group_rows, sums, total
+from domain_hotspots._stats.arrays import Floats, Ints, codes, firsts, group, sums, total
 
-_CHANGE = ["protein", "residue", "class", "change"]
+_TEXT = ["protein", "class", "change"]
 # Indels slip in the same repeats in every tumour of some kinds.
 _SUBSTITUTIONS = ["missense", "silent", "nonsense"]
 # A change that this many of the atlas's patients have says nothing of who has it.
@@ -34,19 +34,20 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
     `mutations` are as `read_changes` gives them, on the atlas's reference. On a panel one patient
     may have too few changes to tell, so each cohort is also tried as a whole, with no `patient`.
     """
-    text = dict.fromkeys(["cohort", "patient", "protein", "class", "change"], "str")
+    text = dict.fromkeys(["cohort", "patient", *_TEXT], "str")
     asked = mutations[mutations["class"].isin(_SUBSTITUTIONS)].astype(text)
-    asked = asked[["cohort", "patient", *_CHANGE]].drop_duplicates()
-    held = atlas.table("changes", protein=asked["protein"], **{"class": _SUBSTITUTIONS})
+    asked = asked[[*text, "residue"]].drop_duplicates()
+    held = atlas.coded("changes", protein=asked["protein"], **{"class": _SUBSTITUTIONS})
     # An atlas of a file with no silent rows says nothing by lacking a silent change.
     asked = asked[asked["class"].isin(held["class"].unique())]
-    both = pd.concat([held[_CHANGE], asked[_CHANGE]], ignore_index=True)
-    change, owner = group_rows(both), pd.factorize(both["protein"])[0]
+    owner, *kind = (_codes_of_both(held[name], asked[name]) for name in _TEXT)
+    change = group(owner, *kind, np.append(held["residue"], asked["residue"]))
     theirs, ours = np.split(change, [len(held)])
     first = firsts(change)
     patients = sums(theirs, (held["count"] - held["repeated"]).to_numpy(float), len(first))
     chance = _chance(patients, owner[first])[ours]
     held = pd.DataFrame({"number": theirs, "found_in": held["cohort"]})[np.isin(theirs, ours)]
+    held = held.astype({"found_in": "str"})
     is_private = patients[ours] < _RECURRENT
     asked, chance = asked.assign(number=ours)[is_private], chance[is_private]
     asked["if_not"] = np.log((1 - _FOUND_AGAIN) / (1 - chance))
@@ -69,6 +70,13 @@ def find_overlap(mutations: pd.DataFrame, atlas: Atlas) -> pd.DataFrame:
         if (is_in := is_in & (log_ratio >= least)).any():
             found.append(who[is_in].assign(found_in=found_in))
     return pd.concat(found, ignore_index=True)
+
+
+def _codes_of_both(held: pd.Series, asked: pd.Series) -> Ints:
+    """Numbers from 0 that are equal where the text is, for one column and then the other."""
+    names = held.cat.categories.astype("str")
+    both = pd.factorize(names.append(pd.Index(asked)))[0]
+    return np.append(codes(held), both[len(names) :])
 
 
 def _chance(patients: Floats, protein: Ints) -> Floats:

@@ -45,7 +45,7 @@ def carry_atlas(
     """`name` is the setting: a file's path, or a built-in atlas."""
     reference = pd.read_parquet(proteins), pd.read_parquet(gene_names)
     prior = as_prior(read_atlas(atlas, name), read_changes(mutations), classes, *reference)
-    write_parquet(prior.residues, residues)
+    write_parquet(prior.residues, residues, categories=False)
     write_text(json.dumps(prior.facts, indent=2) + "\n", record)
 
 
@@ -57,7 +57,7 @@ def as_prior(
     gene_names: pd.DataFrame | None = None,
 ) -> Prior:
     """`mutations` are the run's, as `read_changes` gives them."""
-    theirs, listed = atlas.table("proteins"), atlas.table("residues")
+    theirs, listed = atlas.table("proteins"), atlas.coded("residues")
     carried = carry(listed, theirs, proteins, gene_names)
     _check_fit(atlas, len(listed), len(carried), classes)
 
@@ -69,7 +69,8 @@ def as_prior(
 
     # An earlier release gave an uncalled residue no lfdr, and the first gave only q-values.
     table = carried.assign(lfdr=carried["lfdr"].fillna(carried["q_value"]).fillna(1))
-    gene = proteins["gene"].array.take(row_numbers(table["protein"], pd.Index(proteins["protein"])))
+    gene = pd.Categorical(proteins["gene"])
+    gene = gene.take(row_numbers(table["protein"], pd.Index(proteins["protein"])))
     table = table.astype({"residue": "int32", "count": "int64"}).assign(gene=gene)
     facts = {
         "name": Path(atlas.name).name,
