@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -91,16 +90,14 @@ def map_mutations(
         infer_patients=settings.infer_patients,
     )
     rows = counted.rows
-    with ThreadPoolExecutor(1) as beside:
-        written = beside.submit(write_mutations, rows, tables, mutations)
-        in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
-        column, count = flat.count_columns(*np.unique_counts(flat.residue_index(in_columns)))
-        write_parquet(pd.DataFrame({"column": column, "count": count}), counts)
-        write_tsv(tally_fates(rows["cohort"], rows["fate"], settings.cohorts), fates)
-        write_tsv(counted.samples, samples)
-        inferred = infer_source_panels(rows, settings.split_sources, flat)
-        write_parquet(pd.concat([counted.panels, *inferred]), panels)
-        written.result()
+    in_columns = rows.loc[rows["fate"] == "counted", ["protein", "residue"]]
+    column, count = flat.count_columns(*np.unique_counts(flat.residue_index(in_columns)))
+    write_parquet(pd.DataFrame({"column": column, "count": count}), counts)
+    write_tsv(tally_fates(rows["cohort"], rows["fate"], settings.cohorts), fates)
+    write_tsv(counted.samples, samples)
+    inferred = infer_source_panels(rows, settings.split_sources, flat)
+    write_parquet(pd.concat([counted.panels, *inferred]), panels)
+    write_mutations(rows, tables, mutations)
 
 
 def count_rows(

@@ -142,9 +142,9 @@ def _gauss_rule(terms: int) -> Floats:
 
 
 def _quadrature(cutoff: Ints, summed: Ints, largest: Ints) -> tuple[Ragged, Floats, Floats]:
-    """Two rows of nodes and weights for each fit: for sums over j = 0..C, and over C + 1..K."""
-    first = np.column_stack([np.zeros_like(cutoff), cutoff + 1]).ravel()
-    terms = np.column_stack([cutoff + 1, summed - cutoff]).ravel()
+    """Rows of nodes and weights: each fit's for sums over j = 0..C, and then its for C + 1..K."""
+    first = np.append(np.zeros_like(cutoff), cutoff + 1)
+    terms = np.append(cutoff + 1, summed - cutoff)
     distinct, rule = np.unique(terms, return_inverse=True)
     rules = np.concatenate([_gauss_rule(each) for each in distinct.tolist()], axis=1)
     halves = Ragged(_node_count(terms))
@@ -156,7 +156,7 @@ def _quadrature(cutoff: Ints, summed: Ints, largest: Ints) -> tuple[Ragged, Floa
     low, high = np.log(summed[wide, None] + 0.5), np.log(largest[wide, None] + 0.5)
     far = np.exp(low + (high - low) * (_LEGENDRE_NODES + 1) / 2)
     far_weight = far * _LEGENDRE_WEIGHTS * (high - low) / 2
-    added = np.column_stack([np.zeros_like(cutoff), wide * len(_LEGENDRE_NODES)]).ravel()
+    added = np.append(np.zeros_like(cutoff), wide * len(_LEGENDRE_NODES))
     ends = np.cumsum(halves.lengths).repeat(added)
     j, weight = np.insert(j, ends, far.ravel()), np.insert(weight, ends, far_weight.ravel())
     return Ragged(halves.lengths + added), j, weight
@@ -170,7 +170,8 @@ class _Iteration:
     ) -> None:
         self.dispersed = method.dispersed
         self.halves, self.j, weight = _quadrature(cutoff, summed, histograms.largest[domain])
-        self.fits = Ragged(self.halves.lengths[::2] + self.halves.lengths[1::2])
+        self.above = Ragged(self.halves.lengths[len(domain) :])
+        self.upper = slice(self.halves.starts[len(domain)], None)
         self.j_less_one = self.j - 1
         with np.errstate(divide="ignore"):  # Where C = K, the row above C has one idle node.
             self.log_weight = np.log(weight) - gammaln(self.j + 1)
@@ -197,8 +198,9 @@ class _Iteration:
     def _step(self, eta: Floats, lam: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The appendix's E and M steps, on the complete-data likelihood of equation 9."""
         # The weights w_j are scaled by F0(C) / n, so that they add up to 1 and nothing overflows.
-        rate = self.fits.spread(theta) * self.j
-        rate += self.fits.spread(lam)
+        rate = self.halves.spread(np.concatenate([theta, theta]))
+        rate *= self.j
+        rate += self.halves.spread(np.concatenate([lam, lam]))
         f0 = np.log(rate)
         f0 *= self.j_less_one
         f0 -= rate
@@ -207,20 +209,21 @@ class _Iteration:
 
         sampling = 1 - eta
         factor = lam * sampling  # Every term lacks it, and it is cheaper to apply to the sums.
-        mass = self.halves.sum(f0)
-        below, above = eta + factor * mass[::2], factor * mass[1::2]
+        below, above = factor * self.halves.sum(f0).reshape(2, -1)
+        below += eta
         beyond = np.maximum(1 - below - above, 0)
         zeros = below * self.zeros
         structural = zeros * eta / (eta + sampling * np.exp(-np.minimum(lam, 700)))
-        f0 *= self.j
-        mutations = below * self.mean + factor * self.halves.sum(f0)[1::2]
+        f0 = f0[self.upper]
+        f0 *= self.j[self.upper]
+        mutations = below * self.mean + factor * self.above.sum(f0)
 
         if self.dispersed:
-            f0 *= self.j_less_one
-            f0 /= rate
+            f0 *= self.j_less_one[self.upper]
+            f0 /= rate[self.upper]
             seen_rate = self.seen.spread(theta) * self.seen_j + self.seen.spread(lam)
             seen = self.seen.sum(self.seen_pairs / seen_rate)
-            offspring = theta * (below * seen + factor * self.halves.sum(f0)[1::2])  # w m tau_3
+            offspring = theta * (below * seen + factor * self.above.sum(f0))  # w m tau_3
             founders = mutations - offspring + (zeros - structural)
             theta = np.minimum(offspring / np.maximum(mutations, _TINY), _MAX_THETA)
         else:

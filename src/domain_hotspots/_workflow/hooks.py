@@ -61,6 +61,7 @@ def follow(
 def start_worker(workflow: Any) -> None:
     """It imports pandas while Snakemake reads the rules. If no job comes, it simply ends."""
     if CAN_FORK and workflow.is_main_process and _is_main_workflow(workflow):
+        gc.freeze()  # Or all that Snakemake has imported is searched for garbage, more than once.
         vars(workflow)[_WORKER] = Worker(["pandas", "pyarrow.parquet", "pyarrow.dataset"])
 
 
