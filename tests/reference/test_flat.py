@@ -9,7 +9,6 @@ from support.proteomes import index, mutations, toy_proteome
 
 from domain_hotspots import call_hotspots
 from domain_hotspots._hotspots.proteome import Proteome
-from domain_hotspots._hotspots.relatives import load_arrays
 from domain_hotspots._reference.alignments import Alignment
 from domain_hotspots._reference.cache import index_once
 from domain_hotspots._reference.flat import FlatReference
@@ -64,7 +63,8 @@ def test_stored_arrays_are_all_that_the_caller_asks_for(tmp_path):
             table.to_parquet(outputs[name])
 
     index_once(build, {}, outputs, code="", cache=tmp_path / "cache")
-    load_arrays(Proteome.read(folder))
+    FlatReference.read(folder).fill_cache()
+    Proteome.read(folder).load_contexts()
     kept = set((tmp_path / "cache").rglob("*.npy"))
     rows = mutations([*range(0, 90_000, 20), *[index(0, 50)] * 30])
     assert call_hotspots(rows, folder).protein_hotspots["residue"].tolist() == [50]

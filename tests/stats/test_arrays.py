@@ -5,7 +5,17 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain_hotspots._stats.arrays import distinct, find, group, is_among, is_one_of, repeats, tally
+from domain_hotspots._stats.arrays import (
+    distinct,
+    find,
+    group,
+    is_among,
+    is_one_of,
+    repeats,
+    row_numbers,
+    stable_order,
+    tally,
+)
 
 NUMBERS = st.integers(-3, 3) | st.integers(-(2**31), 2**31 - 1)
 WORDS = st.sampled_from([None, "", "a", "b", "nan"])
@@ -25,6 +35,7 @@ def test_a_tally_is_numpys(values):
     values = np.array(values, np.int64)
     plain = np.unique(values, return_inverse=True, return_counts=True)
     assert [each.tolist() for each in tally(values)] == [each.tolist() for each in plain]
+    assert stable_order(values).tolist() == np.argsort(values, kind="stable").tolist()
 
 
 @given(st.lists(st.tuples(NUMBERS, NUMBERS)), st.sampled_from(["first", False]))
@@ -45,3 +56,6 @@ def test_groups_are_numbered_as_they_appear(rows):
 def test_text_is_looked_up_in_either_form(cells, wanted, kind):
     column = pd.Series(cells, dtype="str").astype(kind)
     assert is_one_of(column, wanted).tolist() == [cell in wanted for cell in cells]
+    known = [word for word in dict.fromkeys(wanted) if word is not None]
+    places = [known.index(cell) if cell in known else -1 for cell in cells]
+    assert row_numbers(column, pd.Index(known)).tolist() == places

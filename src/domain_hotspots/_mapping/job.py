@@ -74,8 +74,10 @@ def map_mutations(
     flat = FlatReference.read(Path(columns).parent)
     # Reading the rows and naming their genes take one core, so the other indexes a new reference.
     with begin_on(cores, FlatReference.fill_cache, [flat]) as filled:
-        rows = placed_table(tables, cores, **reference)
-        filled()
+        try:
+            rows = placed_table(tables, cores, **reference)
+        finally:
+            filled()  # A helper that is cut short would leave half its files in the cache.
     counted = count_rows(
         rows,
         flat,
