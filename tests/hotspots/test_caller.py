@@ -16,6 +16,7 @@ from domain_hotspots._hotspots.columns import _fit_domain, _phi, _q_values
 from domain_hotspots._hotspots.mutability import Mutability
 from domain_hotspots._hotspots.null import Null
 from domain_hotspots._hotspots.observed import Observed
+from domain_hotspots._hotspots.residues import Borrowing
 from domain_hotspots._validation.simulated import Simulator
 from domain_hotspots._validation.studies import null_calls, planted_calls
 
@@ -66,7 +67,9 @@ def test_no_table_depends_on_the_cores():
     parts = [mutations([*PASSENGERS[n::3], *FAMOUS], name) for n, name in enumerate("ABC")]
     rows = pd.concat([*parts, mutations(OUTSIDE, "D", patient=list("abcdefabcdef"))])
     observed = Observed.of(rows.reset_index(drop=True), ["missense"], PROTEOME)
-    one, three = (call_observed(observed, 0.05, cores=cores)[0] for cores in (1, 3))
+    one, three = (
+        call_observed(observed, Borrowing.of(PROTEOME), 0.05, cores)[0] for cores in (1, 3)
+    )
     assert set(one.cohort_protein_hotspots["cohort"]) == set("ABCD")
     for name, table in vars(one).items():
         pd.testing.assert_frame_equal(getattr(three, name), table, check_exact=True)

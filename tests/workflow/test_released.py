@@ -138,6 +138,7 @@ def test_its_results_load_and_compare(stored):
     assert counts == [carries[:40].sum(), 40, carries[40:].sum(), 60]
     assert run.patient_matrix["SYNK1 Q241"].sum() == carries.sum()
     assert ">Q241<" in run.plot("SYNK1").svg
+    assert "silent (control)" in run.plot("qq").svg
 
 
 def test_its_results_are_made_again_with_no_file_or_column_lost(stored, tmp_path):

@@ -72,18 +72,18 @@ def call_hotspots(
     classes = [classes] if isinstance(classes, str) else list(classes)
     proteome = reference if isinstance(reference, Proteome) else Proteome.read(reference)
     rows = mutations if isinstance(mutations, pd.DataFrame) else read_mutations(mutations)
-    found, parts = call_observed(Observed.of(rows, classes, proteome), fdr, atlas)
+    observed = Observed.of(rows, classes, proteome)
+    found, parts = call_observed(observed, Borrowing.of(proteome, atlas), fdr)
     tests = pd.concat(parts, ignore_index=True)
     places = proteome.name_columns(np.arange(len(tests)))[["domain", "position"]]
     return replace(found, positions=places.join(tests))
 
 
 def call_observed(
-    observed: Observed, fdr: float, atlas: pd.DataFrame | None = None, cores: int = 1
+    observed: Observed, borrowing: Borrowing, fdr: float, cores: int = 1
 ) -> tuple[Hotspots, Iterator[pd.DataFrame]]:
     """As `call_hotspots`, with `positions` apart and in parts. Further `cores` take the cohorts."""
     proteome = observed.proteome
-    borrowing = Borrowing.of(proteome, atlas)
     names = observed.cohorts if len(observed.cohorts) > 1 else []
 
     with begin_on(cores, partial(fit_cohort, observed), names, proteome) as cohorts_fitted:

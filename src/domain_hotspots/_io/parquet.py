@@ -73,6 +73,12 @@ def write_parquet(table: pd.DataFrame, path: StrPath, *, categories: bool = True
         )
 
 
+def write_unpacked(table: pd.DataFrame, path: StrPath) -> None:
+    """For names and sequences that many jobs read. They are then read twice as fast."""
+    with atomic(path) as scratch:
+        table.to_parquet(scratch, index=False, use_dictionary=False, compression=None, **QUICK)
+
+
 def write_parquet_parts(parts: Iterable[pa.Table], schema: pa.Schema, path: StrPath) -> None:
     """For millions of rows. No schema of Arrow's is kept, so readers get categories as text."""
     repeating = [field.name for field in schema if pa.types.is_dictionary(field.type)]

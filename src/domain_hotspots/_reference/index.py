@@ -12,7 +12,7 @@ import pandas as pd
 
 from domain_hotspots._errors import UserError
 from domain_hotspots._io.files import StrPath
-from domain_hotspots._io.parquet import write_parquet
+from domain_hotspots._io.parquet import write_parquet, write_unpacked
 from domain_hotspots._reference.alignments import (
     Alignment,
     read_alignments,
@@ -47,8 +47,8 @@ def index_proteins(
     records = read_proteome(proteome)
     protein_table, name_table = build_index(records, read_genes(genes))
     name_table.attrs["is_human"] = 2 * sum(protein.is_human for protein in records) > len(records)
-    write_parquet(protein_table, proteins)
-    write_parquet(name_table, gene_names)
+    write_unpacked(protein_table, proteins)
+    write_unpacked(name_table, gene_names)
     write_parquet(as_table(read_translations(transcripts)), translations)
     matched = match_coding(read_coding(sequences), protein_table)
     if matched.empty and any(Path(file).stat().st_size for file in sequences):

@@ -1,13 +1,16 @@
 """The charts and tables that describe a whole run."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from domain_hotspots._fates import FATES, PLACING_FATES
 from domain_hotspots._report.run import Dataset, Run, dataset
-from domain_hotspots._stats.arrays import is_one_of, row_numbers
+from domain_hotspots._stats.arrays import Floats, is_one_of, row_numbers
 from domain_hotspots._stats.gamma_gp import gamma_gp_logpmf
 
 _WORST_GENES, _STRONGEST, _MOST_RECURRENT = 12, 6, 10
@@ -52,26 +55,33 @@ def _burden(run: Run) -> Dataset:
 
 
 def _qq(run: Run) -> list[dict[str, Any]]:
-    """A count's p-value is spread evenly over its own step, or small counts would show a comb."""
     labels = {"": ", ".join(run.classes)}
     if "silent" not in run.classes:
         labels["silent_"] = "silent (control)"
     rng, series = np.random.default_rng(0), []
     for prefix, label in labels.items():
-        count, expected, theta, phi, p = (
-            run.positions[prefix + name].to_numpy()
-            for name in ("count", "expected", "theta", "phi", "p_value")
-        )
-        is_tested = expected > 0
-        theta = theta.max(initial=1e-9, where=is_tested)
-        step = np.exp(gamma_gp_logpmf(count * is_tested, expected, theta, phi.clip(1e-9)))
-        p, step = p[is_tested], step[is_tested]
-        spread = np.sort(np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING))
-        ranks = np.unique(np.geomspace(1, max(len(p), 1), _QQ_POINTS).astype(int))[: len(p)]
-        points = {"expected": (ranks - 0.5) / max(len(p), 1), "observed": spread[ranks - 1]}
+        spread = np.sort(np.concatenate([[], *_spread_p_values(run, prefix, rng)]))
+        ranks = np.unique(np.geomspace(1, max(len(spread), 1), _QQ_POINTS).astype(int))[
+            : len(spread)
+        ]
+        points = {"expected": (ranks - 0.5) / max(len(spread), 1), "observed": spread[ranks - 1]}
         logs = {name: (-np.log10(values)).round(3).tolist() for name, values in points.items()}
-        series += [{"name": label, **logs}] * bool(len(p))
+        series += [{"name": label, **logs}] * bool(len(spread))
     return series
+
+
+def _spread_p_values(run: Run, prefix: str, rng: np.random.Generator) -> Iterator[Floats]:
+    """A count's p-value is spread evenly over its own step, or small counts would show a comb."""
+    file = pq.ParquetFile(run.path("positions.parquet"))
+    names = [prefix + name for name in ("count", "expected", "phi", "p_value")]
+    theta = max(pc.max(file.read([f"{prefix}theta"])[0]).as_py() or 0, 1e-9)
+    for part in file.iter_batches(columns=names):
+        # The first release had no phi.
+        cells = [part[name] if name in part.schema.names else np.zeros(len(part)) for name in names]
+        is_tested = np.asarray(cells[1]) > 0
+        count, expected, phi, p = (np.asarray(column)[is_tested] for column in cells)
+        step = np.exp(gamma_gp_logpmf(count, expected, theta, phi.clip(1e-9)))
+        yield np.maximum(p - rng.random(len(p)) * step, 10.0**-_QQ_CEILING)
 
 
 def badly_mapped(run: Run) -> list[dict[Any, Any]]:

@@ -40,14 +40,7 @@ _COUNTED = [
     "protein_position",
     "route",
 ]
-_POSITIONS = [
-    *("position", "count", "two_stage", "silent_count"),
-    *(
-        prefix + name
-        for prefix in ("", "silent_")
-        for name in ("expected", "theta", "phi", "p_value")
-    ),
-]
+_POSITIONS = ["position", "count", "two_stage", "expected"]
 
 
 def dataset(table: pd.DataFrame) -> Dataset:

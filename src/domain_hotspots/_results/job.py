@@ -16,6 +16,7 @@ from domain_hotspots._hotspots.matrix import PatientMatrix, as_spans, list_spans
 from domain_hotspots._hotspots.mutations import read_mutations
 from domain_hotspots._hotspots.observed import Observed
 from domain_hotspots._hotspots.proteome import Proteome
+from domain_hotspots._hotspots.residues import Borrowing
 from domain_hotspots._io.files import StrPath
 from domain_hotspots._io.output import write_tsv
 from domain_hotspots._io.parquet import read_frame, write_parquet, write_parts
@@ -39,15 +40,17 @@ def write_hotspots(
     """`outputs` are by their tables' names. `exons` are as for `Assemblies`."""
     folder = Path(reference[0]).parent
     proteome = Proteome.read(folder)
-    with ThreadPoolExecutor(1) as beside:
+    with (
+        begin_on(cores if atlas else 1, partial(_borrow, proteome), [atlas], proteome) as borrowed,
+        ThreadPoolExecutor(1) as beside,
+    ):
         beside.submit(proteome.load_contexts)
         observed = Observed.of(read_mutations(mutations), classes, proteome)
-    # An atlas that may not be used has no residues.
-    prior = read_frame(atlas, ["protein"], _OF_AN_ATLAS) if atlas else pd.DataFrame()
+        [borrowing] = borrowed()
     with threadpool_limits(1):  # Or the last digits would depend on the cores.
-        found, tests = call_observed(observed, fdr, prior if len(prior) else None, cores)
+        found, tests = call_observed(observed, borrowing, fdr, cores)
     coverage = observed.coverage
-    del observed
+    del observed, borrowing
 
     large = [
         # The tests, like the called columns, still await the published procedure's results.
@@ -73,3 +76,11 @@ def write_hotspots(
         for name, path in outputs.items():
             write_tsv(getattr(found, name), path)
         finish()
+
+
+def _borrow(proteome: Proteome, atlas: StrPath | None) -> Borrowing:
+    """An atlas that may not be used has no residues."""
+    residues = read_frame(atlas, ["protein"], _OF_AN_ATLAS) if atlas else pd.DataFrame()
+    borrowing = Borrowing.of(proteome, residues if len(residues) else None)
+    _ = borrowing.atlas_features
+    return borrowing
