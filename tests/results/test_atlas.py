@@ -123,14 +123,18 @@ def every_residue(table):
 EDIT = st.tuples(st.integers(0, 280), st.integers(0, 20), st.text(AMINO_ACIDS, max_size=20))
 
 
-@given(st.lists(EDIT, max_size=3), st.sampled_from(["P1_A", "P9_A", "P1_B"]))
-def test_a_residue_is_carried_to_its_own_place_or_to_none(edits, name):
+@given(
+    st.lists(EDIT, max_size=3),
+    st.sampled_from(["P1_A", "P9_A", "P1_B"]),
+    st.sampled_from(["str", "category"]),
+)
+def test_a_residue_is_carried_to_its_own_place_or_to_none(edits, name, text):
     old = random_protein(300, 1)
     new = list(enumerate(old, 1))  # Each letter with its former number.
     for start, length, inserted in edits:
         new[start : start + length] = [(0, aa) for aa in inserted]
     sequence, source = "".join(aa for _, aa in new), proteins(P1_A=old)
-    rows = every_residue(source)
+    rows = every_residue(source).astype({"protein": text})
     carried = carry(rows, source, proteins(**{name: sequence}))
     assert [sequence[n - 1] for n in carried["residue"]] == carried["aa"].tolist()
     assert carried["residue"].is_unique

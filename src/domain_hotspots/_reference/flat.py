@@ -165,9 +165,10 @@ class FlatReference:
 
     @cached_property
     def conserved_tenths(self) -> Ints:
-        return self.stored(
-            "conservation", lambda: [conserved_tenths(self.letters, *self.links[:2])]
-        )[0]
+        def build() -> Arrays:
+            return [conserved_tenths(self.letters, *self.links[:2])]
+
+        return self.stored("conservation", build)[0]
 
     def name_residues(self, residues: Ints) -> pd.DataFrame:
         protein = self.protein[residues]

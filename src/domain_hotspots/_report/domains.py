@@ -34,12 +34,11 @@ def describe_domains(run: Run) -> Dataset:
     owner, counts = by_domain.rows()[shown], counts[shown]
     level = np.sqrt(expected[shown] / highest[owner].clip(1e-300)) * (len(LEVELS) - 1)
     levels = pa.array(LEVELS).take(level.round().astype(int))
+    text = written(counts, lambda n: f"({n})" if n > 9 else str(n))
     table = run.models.reset_index().assign(
         mutations=mutations,
         highest=[float(f"{mean:.3g}") for mean in highest.tolist()],
-        counts=joined(
-            written(counts, lambda n: f"({n})" if n > 9 else str(n)), owner, len(mutations)
-        ),
+        counts=joined(text, owner, len(mutations)),
         expected=joined(levels, owner, len(mutations)),
     )
     return dataset(table)

@@ -75,7 +75,7 @@ def _sites(run: Run) -> pd.Series:
     it 40. A change that leaves no single amino acid is a question mark.
     """
     index, rows = run.mutated.index.to_numpy(), run.counted
-    protein, residue, counts = (run.mutated[name].to_numpy() for name in run.mutated)
+    protein, residue, counts = run.mutated[["protein", "residue", "count"]].to_numpy().T
     steps = np.where(np.diff(protein, prepend=-1), residue, np.diff(residue, prepend=0))
     new = convert(rows["alt_aa"], lambda aa: ord(aa.lower() if len(aa) == 1 else "?"), ord("?"))
     changes, patients = run.patients_at(rows["residue_index"].to_numpy() * 128 + new)

@@ -61,10 +61,9 @@ def _qq(run: Run) -> list[dict[str, Any]]:
     rng, series = np.random.default_rng(0), []
     for prefix, label in labels.items():
         spread = np.sort(np.concatenate([[], *_spread_p_values(run, prefix, rng)]))
-        ranks = np.unique(np.geomspace(1, max(len(spread), 1), _QQ_POINTS).astype(int))[
-            : len(spread)
-        ]
-        points = {"expected": (ranks - 0.5) / max(len(spread), 1), "observed": spread[ranks - 1]}
+        tested = max(len(spread), 1)
+        ranks = np.unique(np.geomspace(1, tested, _QQ_POINTS).astype(int))[: len(spread)]
+        points = {"expected": (ranks - 0.5) / tested, "observed": spread[ranks - 1]}
         logs = {name: (-np.log10(values)).round(3).tolist() for name, values in points.items()}
         series += [{"name": label, **logs}] * bool(len(spread))
     return series

@@ -40,7 +40,7 @@ def _pairs(
     namesake = row_numbers(source["protein"], pd.Index(target["protein_new"]))
     theirs = target["sequence_new"].array.take(namesake, allow_fill=True)
     is_same = np.asarray(source["sequence"].array == theirs)
-    same = source.loc[is_same, ["protein"]].assign(protein_new=source["protein"], places=None)
+    same = source[["protein"]].assign(protein_new=source["protein"], places=None)[is_same]
     if is_same.all():
         return same
     source, target = source[~is_same], target[~np.isin(np.arange(len(target)), namesake[is_same])]
