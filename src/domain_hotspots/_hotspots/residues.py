@@ -345,8 +345,8 @@ def fewest_callable(background: Background, null: Null, fdr: float) -> int:
         return 0
     mean = null.s * background.total.sum() / sequenced
     needed = -logit(fdr) - np.log(IMAGINED_HOTSPOTS / sequenced)
-    # The cost grows with the square of the largest count, and the first list is mostly enough.
-    for largest in (8, 60, 500):
+    # The cost grows with the square of the largest count, and a short list is mostly enough.
+    for largest in (8, 16, 60, 500):
         counts = np.arange(FEWEST_PATIENTS, largest)
         enough = counts[log_likelihood_ratio(counts, np.full(len(counts), mean), null) >= needed]
         if len(enough):

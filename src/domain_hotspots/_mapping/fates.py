@@ -1,8 +1,9 @@
 """The fate of every row, and the cohorts of which too little is left."""
 
 import logging
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -85,21 +86,18 @@ def unusable_cohorts(
 
     Raise an error instead if no other cohort is usable.
     """
-    placed = pd.Categorical.from_codes(np.array(rows["residue"].notna(), np.int8), pd.Index([0, 1]))
-    rows = distinct_rows(rows[_JUDGED].assign(placed=placed))
     present = set(rows["cohort"].unique())
     if partly := sorted(present & refused.keys()):
         raise UserError(refused[partly[0]])
     faults = {cohort: f"Cohort {cohort}: {reason}" for cohort, reason in refused.items()}
     has_usable = False
-    rows = rows[~is_one_of(rows["fate"], _EXPECTED)]
-    for cohort, own in rows.groupby("cohort", observed=True):
-        share, reason = _worst_step(own, keep)
-        files = own["file"].unique()
+    for cohort, own in _kinds_by_cohort(rows, keep).items():
+        share, reason = _worst_step(own)
+        files = list(dict.fromkeys(kind.file for kind in own))
         where = f"{files[0]} and {len(files) - 1} more" if len(files) > 1 else files[0]
         message = f"Cohort {cohort} ({where}): {reason}"
-        if share < min_usable and own["size"].sum() >= _ENOUGH_ROWS:
-            faults[str(cohort)] = message
+        if share < min_usable and sum(kind.size for kind in own) >= _ENOUGH_ROWS:
+            faults[cohort] = message
             continue
         has_usable |= share > 0
         if share < _WARN_BELOW:
@@ -114,36 +112,60 @@ def unusable_cohorts(
     return list(faults)
 
 
-def _worst_step(rows: pd.DataFrame, keep: Collection[str]) -> tuple[float, str]:
-    """Each of `rows` stands for `size` rows of one cohort."""
-    coding = rows.loc[(rows["class"] != "other") & (rows["fate"] != "not_coding")]
-    if coding.empty:
+class _Kind(NamedTuple):
+    """What `size` rows of a cohort have in common."""
+
+    file: str
+    is_coding: bool
+    verdict: str
+    passes: bool
+    is_placed: bool
+    fate: str
+    size: int
+
+
+def _kinds_by_cohort(rows: pd.DataFrame, keep: Collection[str]) -> dict[str, list[_Kind]]:
+    placed = pd.Categorical.from_codes(np.array(rows["residue"].notna(), np.int8), pd.Index([0, 1]))
+    seen = distinct_rows(rows[_JUDGED].assign(placed=placed)).dropna(subset="cohort")
+    seen = seen[~is_one_of(seen["fate"], _EXPECTED)].sort_values("cohort", kind="stable")
+    seen["coding"] = (seen["class"] != "other") & (seen["fate"] != "not_coding")
+    seen["passes"] = passes_filter(seen, keep)
+    kinds = defaultdict(list)
+    names = ["cohort", "file", "coding", "filter", "passes", "placed", "fate", "size"]
+    for cohort, *cells in seen[names].itertuples(index=False):
+        kinds[cohort].append(_Kind(*cells))
+    return kinds
+
+
+def _worst_step(kinds: list[_Kind]) -> tuple[float, str]:
+    if not (coding := [kind for kind in kinds if kind.is_coding]):
         return 0, (
-            f"none of its {rows['size'].sum():,} rows is a coding mutation. "
+            f"none of its {sum(kind.size for kind in kinds):,} rows is a coding mutation. "
             "See how the file was understood with `domain-hotspots read`."
         )
-    if (is_called := ~is_one_of(coding["fate"], _NOT_CALLED)).any():
-        coding = coding.loc[is_called]
-    passing = passes_filter(coding, keep)
-    failed, passed = coding[~passing], coding[passing]
-    lost = passed[~passed["placed"].to_numpy(bool)]
-    called, kept = coding["size"].sum(), passed["size"].sum()
-    steps = [(1.0, "")]
-    if len(failed):
+    verdicts: Counter[str] = Counter()
+    fates: Counter[str] = Counter()
+    placed = 0
+    for kind in [kind for kind in coding if kind.fate not in _NOT_CALLED] or coding:
+        if not kind.passes:
+            verdicts[kind.verdict] += kind.size
+        elif not kind.is_placed:
+            fates[kind.fate] += kind.size
+        else:
+            placed += kind.size
+    passing, steps = placed + fates.total(), [(1.0, "")]
+    if verdicts:
+        called, [(verdict, _)] = passing + verdicts.total(), verdicts.most_common(1)
         reason = (
-            f"{kept:,} of {called:,} coding rows pass FILTER, and most of the rest say "
-            f"'{_commonest(failed, 'filter')}'. To keep those, add it to 'mutations.keep_filters'."
+            f"{passing:,} of {called:,} coding rows pass FILTER, and most of the rest "
+            f"say '{verdict}'. To keep those, add it to 'mutations.keep_filters'."
         )
-        steps.append((kept / called, reason))
-    if len(lost):
-        placed, fate = kept - lost["size"].sum(), _commonest(lost, "fate")
+        steps.append((passing / called, reason))
+    if fates:
+        [(fate, _)] = fates.most_common(1)
         reason = (
-            f"{placed:,} of {kept:,} coding rows lie on a reference protein, and most "
+            f"{placed:,} of {passing:,} coding rows lie on a reference protein, and most "
             f"of the rest are {fate}. {FATES[fate].rstrip('.')}. {_CURES.get(fate, '')}"
         )
-        steps.append((placed / kept, reason.rstrip()))
+        steps.append((placed / passing, reason.rstrip()))
     return min(steps)
-
-
-def _commonest(rows: pd.DataFrame, name: str) -> str:
-    return str(rows.groupby(name, observed=False)["size"].sum().idxmax())
