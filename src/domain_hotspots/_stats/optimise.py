@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from domain_hotspots._stats.arrays import Floats
 
-_SEARCHES, _SETTLED, _FLAT = 6, 1e-3, 1e-2
+_SEARCHES, _SETTLED = 6, 1e-3
 
 
 def minimise(
@@ -21,14 +21,12 @@ def minimise(
     """
 
     def search(point: Floats) -> Any:
-        options = {"gtol": _FLAT, "ftol": 1e-10, "maxiter": 300}
+        options = {"gtol": 1e-2, "ftol": 1e-10, "maxiter": 300}
         return minimize(
             function, point, method="L-BFGS-B", jac=True, bounds=bounds, options=options
         )
 
     best = search(start)
-    if best.success and abs((best.x - best.jac).clip(*bounds.T) - best.x).max() < _FLAT:
-        return best.x, True  # A fresh search would end before its first step.
     for _ in range(_SEARCHES):
         again = search(best.x)
         if not (best.success or again.success):
