@@ -296,10 +296,8 @@ class Flags:
 
     def marks(self) -> Marks:
         """Of every mutated residue. One that was not inspected has none."""
-        marks, places = (
-            np.zeros(len(self.inspected.chosen), np.uint16),
-            np.flatnonzero(self.inspected.chosen),
-        )
+        marks = np.zeros(len(self.inspected.chosen), np.uint16)
+        places = np.flatnonzero(self.inspected.chosen)
         for name, finding in self.findings.items():
             marks[places[finding.raised]] |= BITS[name]
         return marks

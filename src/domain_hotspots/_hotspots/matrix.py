@@ -37,10 +37,16 @@ def list_spans(residues: pd.DataFrame, regions: pd.DataFrame | None) -> pd.DataF
 
 def as_spans(table: pd.DataFrame) -> pd.DataFrame:
     """A table of residues or of regions, with the `kind`, `start` and `end` of each row."""
-    kind, *ends = ("residue",) * 3 if "residue" in table else ("region", "start", "end")
-    start, end = (table[name].astype("int64") for name in ends)
-    kinds, proteins = pd.Series(kind, table.index, "str"), table["protein"].astype("str")
-    return table.assign(kind=kinds, protein=proteins, start=start, end=end)
+    if "residue" in table:
+        kind, start, end = "residue", table["residue"], table["residue"]
+    else:
+        kind, start, end = "region", table["start"], table["end"]
+    return table.assign(
+        kind=pd.Series(kind, table.index, "str"),
+        protein=table["protein"].astype("str"),
+        start=start.astype("int64"),
+        end=end.astype("int64"),
+    )
 
 
 def told_apart(names: pd.Series, accessions: pd.Series) -> pd.Series:

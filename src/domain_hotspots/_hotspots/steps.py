@@ -86,9 +86,8 @@ class Fitted:
 
     def call_within(self, run: Calls, borrowing: Borrowing, fdr: float) -> Calls:
         """One cohort's calls, with the flags of the whole `run`."""
-        mutated, flagged = self.counted.mutations.mutated, np.flatnonzero(run.of_residues["flags"])
-        at, marks = find(mutated, run.mutations.mutated[flagged]), np.zeros(len(mutated), np.uint16)
-        marks[at[at >= 0]] = run.of_residues["flags"][flagged[at >= 0]]
+        at = find(run.mutations.mutated, self.counted.mutations.mutated)
+        marks = run.of_residues["flags"][at]
         ranking = self._rank(self.counted, marks == 0, borrowing)
         return self._test(self.counted, ranking, marks, run.flags, fdr)
 

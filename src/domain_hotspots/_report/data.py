@@ -37,7 +37,6 @@ def describe_run(
         "domains": partial(describe_domains, run),
         "spans": partial(describe_spans, run),
         "histograms": partial(describe_histograms, run, {*run.hotspots["domain"], *domains}),
-        "hasIndels": lambda: run.has_indels,
     }
     _ = run.proteome  # What both sides need is made before they part.
     with begin_on(cores, call, list(parts.values())) as finish:
@@ -50,7 +49,7 @@ def describe_run(
         "synthetic": run.provenance["synthetic"],
         "fdr": run.settings["fdr"],
         "classes": run.classes,
-        "hasIndels": found["hasIndels"],
+        "hasIndels": run.has_indels,
         "cohorts": {
             "name": list(map(run.mask, run.cohorts)),
             "patients": run.cohort_sizes.tolist(),
